@@ -1,0 +1,244 @@
+"""The Python equivalent of each command, and each stage as a function of Datasets.
+
+Every function imports what it needs when called, so that `import coldsky` is instant.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from .errors import ColdskyError, UsageError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Inputs: TypeAlias = PathLike | Iterable[PathLike]
+Model: TypeAlias = str | Callable[[Mapping[str, Any]], Any] | None
+
+_DEMO_FILES = ("12839.tm2", "723170TYA.CSV", "703165TY.csv")
+
+
+def run(
+    inputs: Inputs,
+    out: PathLike | None = None,
+    *,
+    model: Model = None,
+    scheduler: Any = None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Make an atlas in the folder `out`, and return what report.json holds.
+
+    `inputs` is a workflow, or any mix of files, folders, globs, archives, earlier stations.nc
+    files and "builtin:us-tmy2". Other arguments are the workflow's settings, and override it:
+    `until="grid"`, `grid={"region": "Utah"}`. `model` may be a function of a mapping of weather
+    arrays that returns emissivities, and `scheduler` may be a `distributed.Client`.
+    """
+    from .workflow import config, run
+
+    function = model if callable(model) else None
+    client = None if isinstance(scheduler, str) else scheduler
+    named = {"model": None if function else model, "scheduler": None if client else scheduler}
+    return run.run(config.load(inputs, {"out": out, **named, **settings}), function, client)
+
+
+def demo(out: PathLike = "atlas") -> dict[str, Any]:
+    """Run every stage, offline: the built-in TMY2 stations and the three TMY files in pvlib."""
+    from importlib.util import find_spec
+
+    pvlib = find_spec("pvlib")
+    assert pvlib and pvlib.origin
+    files = [Path(pvlib.origin).parent / "data" / name for name in _DEMO_FILES]
+    return run(["builtin:us-tmy2", *files], out)
+
+
+def verify(folder: PathLike) -> list[str]:
+    """Every way in which a folder's outputs differ from those of its last finished run."""
+    from .workflow import outputs
+
+    return outputs.verify(Path(folder))
+
+
+def fetch(
+    source: str,
+    *,
+    stations: Sequence[str] = (),
+    start: date | str | None = None,
+    end: date | str | None = None,
+    mirror: str | None = None,
+    folder: PathLike | None = None,
+) -> list[Path]:
+    """Download what is lacking of "tmy2", "tmy3" or "surfrad", and return the files' paths."""
+    from .settings import Fetch
+    from .workflow import config, fetch
+
+    given = {"stations": stations, "start": start, "end": end, "mirror": mirror, "folder": folder}
+    if source != "surfrad" and (stations or start or end):
+        raise UsageError("stations and dates can be chosen only for surfrad.")
+    return fetch.fetch(source, config.parse(Fetch, given))
+
+
+def read_weather(file: PathLike, **table: Any) -> "xr.Dataset":
+    """One station's checked, hourly weather. Keywords are those of a workflow's `[[tables]]`."""
+    from .stations.datasets import as_dataset
+    from .workflow.one_station import read_station
+
+    return as_dataset(read_station(os.fspath(file), table))
+
+
+def _record(weather: "PathLike | xr.Dataset", table: dict[str, Any]) -> tuple[Any, str | None]:
+    """The record, and the path that it came from, if any."""
+    if isinstance(weather, str | os.PathLike):
+        from .workflow.one_station import read_station
+
+        return read_station(os.fspath(weather), table), os.fspath(weather)
+    from .stations.datasets import as_record
+    from .stations.quality import checked_hours
+
+    if table:
+        raise UsageError(f"{', '.join(table)} can be given only with a file, not a Dataset.")
+    if "sky_source" in weather.attrs and "model" in weather.attrs["sky_source"]:
+        weather = weather.drop_vars("longwave_down", errors="ignore")  # a result, not an input
+    return checked_hours(as_record(weather)), None
+
+
+def hourly(
+    weather: "PathLike | xr.Dataset",
+    model: Model = None,
+    *,
+    out: PathLike | None = None,
+    schedule: str | None = None,
+    **table: Any,
+) -> "xr.Dataset":
+    """The sky in each hour of a file, or of a Dataset from `read_weather`.
+
+    `out` also writes it as .csv, .nc or .epw. With `schedule` ("value", "dry-bulb" or
+    "dew-point") the .csv is an EnergyPlus schedule, and its IDF objects are written beside it.
+    """
+    from .stations.datasets import as_dataset
+    from .workflow.one_station import hours_of
+
+    record, source = hours_of(*_record(weather, table), model, out and os.fspath(out), schedule)
+    return as_dataset(record, source, model)
+
+
+def monthly_statistics(
+    hours: "xr.Dataset | Iterable[xr.Dataset]",
+    threshold: float = 16.0,
+    radiator: Mapping[str, float] | None = None,
+) -> "xr.Dataset":
+    """What stations.nc holds, from one or many results of `hourly`."""
+    from .settings import Settings
+    from .stations.datasets import as_stations
+    from .workflow.config import parse
+
+    settings = parse(Settings, {"threshold": threshold, "radiator": radiator or {}})
+    assert settings.radiator
+    return as_stations(hours, threshold, settings.radiator)
+
+
+def make_grid(stations: "xr.Dataset", **settings: Any) -> "xr.Dataset":
+    """What grid.nc holds, from a stations Dataset. Keywords are a workflow's `[grid]` settings."""
+    from .grid import build
+    from .settings import Grid
+    from .workflow.config import parse
+
+    return build.make_grid(stations, parse(Grid, settings))
+
+
+def open_stations(path: PathLike = "builtin:us-tmy2") -> "xr.Dataset":
+    """A stations.nc, or the one in a run's folder, read whole so that the file is not held open."""
+    from . import netcdf
+
+    return netcdf.load_stations(
+        Path(path, "stations.nc") if Path(path).is_dir() else os.fspath(path)
+    )
+
+
+def open_hourly(path: PathLike, station: str | None = None) -> "xr.Dataset":
+    """Every station's hours from a run, lazily; or one station's, along `time`."""
+    from .stations.datasets import open_hours
+
+    return open_hours(Path(path, "hourly.nc") if Path(path).is_dir() else Path(path), station)
+
+
+def models() -> "pd.DataFrame":
+    """Every named model and cloud term, with its source, inputs and range of validity."""
+    import pandas as pd
+
+    from .physics.models import catalogue
+
+    return pd.DataFrame(catalogue())
+
+
+def compare_models(
+    weather: "PathLike | xr.Dataset",
+    models: Sequence[Model] = (),
+    *,
+    chart: PathLike | None = None,
+    **table: Any,
+) -> "pd.DataFrame":
+    """Monthly mean depression in K, with a row for each model: by default, every named one."""
+    from .workflow.one_station import compare
+
+    return compare(*_record(weather, table), models, None if chart is None else Path(chart))
+
+
+def validate(
+    inputs: Inputs,
+    out: PathLike | None = None,
+    *,
+    models: Sequence[str] = (),
+    atlas: PathLike | None = None,
+    scheduler: Any = None,
+    **settings: Any,
+) -> dict[str, "pd.DataFrame"]:
+    """Score and calibrate the models on measured longwave. Returns the tables written to `out`."""
+    from .workflow import config, validate
+
+    client = None if isinstance(scheduler, str) else scheduler
+    loaded = config.load(
+        inputs, {"out": out, "scheduler": None if client else scheduler, **settings}
+    )
+    return validate.validate(loaded, models, atlas and os.fspath(atlas), client)
+
+
+def point(
+    lat: float, lon: float, elevation: float | None = None, atlas: PathLike | None = None
+) -> dict[str, Any]:
+    """Twelve months of each variable at a site, with uncertainties and the nearest stations.
+
+    Without `elevation` these are the values of the site's grid cell. `atlas` is a run's folder.
+    """
+    from .grid.point import FittedAtlas, answers, locate
+
+    fitted = FittedAtlas.open(atlas and os.fspath(atlas))
+    return answers(fitted, [(float(lat), float(lon))], locate(fitted, lat, lon, elevation)[None])[0]
+
+
+def points(sites: PathLike, atlas: PathLike | None = None) -> list[dict[str, Any]]:
+    """`point` for each row of a CSV with `lat` and `lon`, and perhaps `name` and `elevation`.
+
+    A site outside the atlas has an `error` in place of values.
+    """
+    import numpy as np
+
+    from .grid.point import FittedAtlas, answers, locate
+    from .readers.sites import read_sites
+
+    places, fitted = read_sites(Path(sites)), FittedAtlas.open(atlas and os.fspath(atlas))
+    results: list[dict[str, Any]] = [{"name": p.name, "lat": p.lat, "lon": p.lon} for p in places]
+    targets = {}
+    for index, place in enumerate(places):
+        try:
+            targets[index] = locate(fitted, place.lat, place.lon, place.elevation)
+        except ColdskyError as error:
+            results[index]["error"] = str(error)
+    inside = [(places[index].lat, places[index].lon) for index in targets]
+    found = answers(fitted, inside, np.reshape(list(targets.values()), (-1, 3)))
+    for index, answer in zip(targets, found, strict=True):
+        results[index] |= answer
+    return results

@@ -1,0 +1,1 @@
+"""Maps, charts, the PDF and the web page."""

@@ -1,0 +1,175 @@
+"""The atlas as one PDF."""
+
+import io
+import json
+import textwrap
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..grid import regions
+from ..settings import Maps
+from .charts import paper_stations, station_figure
+from .contents import Atlas
+from .maps import describe_radiator, map_figure
+from .panel import Subject
+from .style import MUTED, file_metadata, house_style, in_units, title_of, unit_label
+
+_WIDTH, _HEIGHT = 11.0, 8.5
+_DEPRESSION = "sky_temperature_depression"
+_SHEETS = ("cool_sky_percent", "selective_depression", "net_longwave", "radiator_cooling_power")
+_CHARTS, _CHARTS_ON_A_PAGE = 8, 2
+
+
+def atlas_pdf(atlas: Atlas, maps: Maps) -> bytes:
+    buffer = io.BytesIO()
+    metadata = file_metadata("pdf") | {"Title": _title(atlas.grid)}
+    with house_style(), PdfPages(buffer, metadata=metadata) as pdf:
+        for number, page in enumerate(_pages(atlas, replace(maps, width=_WIDTH)), 1):
+            page.text(0.965, 0.025, str(number), size=8, color=MUTED, ha="right")
+            pdf.savefig(page)
+    return buffer.getvalue()
+
+
+def _title(grid: xr.Dataset) -> str:
+    return f"Sky temperature and radiative cooling in {regions.title(grid.attrs['region'])}"
+
+
+def _pages(atlas: Atlas, maps: Maps) -> Iterator[Figure]:
+    def subject(variable: str) -> Subject:
+        return Subject(atlas, variable, None, atlas.scale(variable, maps), maps)
+
+    yield _method_page(atlas, maps.units)
+    months = atlas.months(_DEPRESSION, maps)
+    if whole_year := len(months) == 12:
+        yield map_figure(subject(_DEPRESSION), [None], _HEIGHT)
+    for start in range(0, len(months), 4):
+        yield map_figure(subject(_DEPRESSION), months[start : start + 4], _HEIGHT)
+    for variable in _SHEETS:
+        shown = atlas.months(variable, maps)
+        for start in range(0, len(shown), 6):
+            yield map_figure(subject(variable), shown[start : start + 6], _HEIGHT)
+    yield map_figure(
+        subject(f"{_DEPRESSION}_uncertainty"), [None] if whole_year else months[:6], _HEIGHT
+    )
+    assert atlas.stations is not None
+    chosen = [
+        atlas.stations.sel(station=i) for i in _spread_of_climates(atlas.stations, atlas.grid)
+    ]
+    for start in range(0, len(chosen), _CHARTS_ON_A_PAGE):
+        rows = chosen[start : start + _CHARTS_ON_A_PAGE]
+        page = station_figure(rows, (_WIDTH, _HEIGHT), maps.units, maps.style == "colour")
+        page.set_layout_engine("constrained", w_pad=0.3, h_pad=0.12)
+        yield page
+
+
+def _spread_of_climates(stations: xr.Dataset, grid: xr.Dataset) -> list[str]:
+    """The paper's three, then each time the station least like any chosen so far."""
+    inside = regions.holds(grid.attrs["region"], stations.lat.values, stations.lon.values)
+    stations = stations.isel(station=inside & (stations.valid_years > 0).any("month").values)
+    climate = stations[[_DEPRESSION, "air_temperature"]].to_dataarray()
+    standard = ((climate - climate.mean("station")) / climate.std(["station", "month"])).fillna(0)
+    features = standard.stack(feature=["variable", "month"]).values
+    ids = [str(identifier) for identifier in stations.station.values]
+    chosen = [ids.index(i) for i in paper_stations(stations)] if ids else []
+    while len(chosen) < min(_CHARTS, len(ids)):
+        others = features[chosen] if chosen else np.zeros_like(features[:1])
+        unlike = np.linalg.norm(features[:, None] - others, axis=2).min(axis=1)
+        unlike[chosen] = -1
+        chosen.append(int(unlike.argmax()))
+    return [ids[index] for index in chosen]
+
+
+def _method_page(atlas: Atlas, units: str) -> Figure:
+    grid = atlas.grid
+    page = Figure(figsize=(_WIDTH, _HEIGHT))
+    page.text(0.06, 0.92, _title(grid), size=19, weight="bold", va="top")
+    byline = f"Data: {grid.attrs['source']}, {grid.attrs['station_count']:,} stations. Model: {grid.attrs['model']}."
+    page.text(
+        0.06, 0.868, f"{byline} Made with coldsky {__version__}.", size=10, color=MUTED, va="top"
+    )
+    for left, sections in ((0.06, _method(grid)), (0.53, _accuracy(atlas))):
+        top = 0.80
+        for heading, body in sections.items():
+            text = textwrap.fill(body, 70)
+            page.text(left, top, heading, size=11, weight="bold", va="top")
+            page.text(left, top - 0.028, text, size=9, va="top", linespacing=1.4)
+            top -= 0.05 + 0.0205 * (text.count("\n") + 1)
+            if heading == "Accuracy of the maps":
+                top = _score_table(page, grid, units, left, top + 0.008)
+    return page
+
+
+def _score_table(page: Figure, grid: xr.Dataset, units: str, left: float, top: float) -> float:
+    scores = json.loads(grid.attrs["cross_validation"])
+    rows = [("", "RMS error", "Inside 90 %")]
+    for name in (_DEPRESSION, *_SHEETS):
+        if name in scores:
+            error = in_units(scores[name]["rmse"], f"{name}_uncertainty", units)
+            unit = unit_label(f"{name}_uncertainty", units).replace("%", "points")
+            title = title_of(name, grid.cool_sky_threshold, units).replace("sky temperature", "sky")
+            rows.append(
+                (title, f"{error:.1f} {unit}", f"{scores[name]['percent_inside_90']:.0f} %")
+            )
+    for row in rows:
+        for text, x, side in zip(row, (0, 0.335, 0.42), ("left", "right", "right"), strict=True):
+            page.text(
+                left + x,
+                top,
+                text,
+                size=8.5,
+                ha=side,
+                va="top",
+                weight="normal" if row[0] else "bold",
+            )
+        top -= 0.021
+    return top - 0.022
+
+
+def _method(grid: xr.Dataset) -> dict[str, str]:
+    step = float(grid.lat[1] - grid.lat[0])
+    model = (
+        "Martin and Berdahl's model gives the sky's emissivity in each hour from the dew point, "
+        "the time of day, the pressure and the amount and height of cloud."
+        if grid.attrs["model"] == "martin-berdahl"
+        else f"The model {grid.attrs['model']} gives the sky's emissivity in each hour."
+    )
+    return {
+        "What the maps show": "The sky temperature is that of a black body that would send down "
+        "as much longwave radiation as the sky does. Its depression is how far it lies below the "
+        "air temperature, and so how much a surface can cool by radiation. A selective surface, "
+        "which emits only at 8–14 µm, sees a far colder sky. Net longwave loss is that of a "
+        "horizontal black surface at air temperature. The radiator's net cooling power also counts "
+        f"the sunlight that it absorbs, over all hours. {describe_radiator(grid.attrs['radiator'])}",
+        "Method": f"{model} The hours are averaged by month; a month under 60 % complete is left "
+        f"out. The stations' values are kriged onto cells of {step * 60:.3g} arc minutes, with a "
+        "trend in elevation and position, and with more weight for stations of like height and "
+        "like nearness to the sea. The surface does not pass through each station, because a "
+        "typical month is one real month with weather of its own. Contours are smoothed for "
+        "drawing; the grid file is not.",
+        "Sources": "M. Martin and P. Berdahl, Characteristics of infrared sky radiation in the "
+        "United States, Solar Energy 33 (1984). Outlines: US Census Bureau and Natural Earth. "
+        "Terrain: Mapzen, from USGS, NOAA and other open data, by way of pvlib.",
+    }
+
+
+def _accuracy(atlas: Atlas) -> dict[str, str]:
+    return {
+        "Accuracy of the maps": "Each station was left out in turn, and its months predicted "
+        "from the others. The table gives the error, and how many values fell inside their 90 % "
+        "interval. The stated uncertainty is that of one station's typical month, so it is larger "
+        "than that of the long-term climate.",
+        "Accuracy of the model": "These errors do not include the sky model's own. Martin and "
+        "Berdahl put that at up to about 2 K in a monthly mean for theirs, and other published "
+        "models differ from it by several kelvin. It is the larger doubt in most places.",
+        "Reading the maps": "Hatching marks terrain above the highest station, "
+        f"{atlas.grid.attrs['highest_station']:,.0f} m. There the map shows the value for that "
+        "height, and is an extrapolation. Mountains and coasts vary over shorter distances than "
+        "the stations can show. An inset has contours only where leaving out stations showed them "
+        "to be of use, and otherwise shows each station's own value. Insets are not to scale.",
+    }

@@ -1,0 +1,158 @@
+"""Units, colour scales and type, shared by every picture."""
+
+import io
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.colors import Colormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .. import __version__
+from ..errors import UsageError, did_you_mean
+from ..settings import Maps
+from ..variables import VARIABLES, long_name, printed_units
+
+INK, MUTED, FAINT = "#1b1b1b", "#555555", "#ececec"
+# Okabe and Ito's colours, which stay distinct for colour-blind readers
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+
+_RC: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 9,
+    "text.parse_math": False,  # a dollar sign in a station's name is a dollar sign
+    "text.usetex": False,
+    "text.color": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "legend.frameon": False,
+    "hatch.linewidth": 0.4,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "coldsky",
+    "pdf.fonttype": 42,
+    "savefig.bbox": None,
+}
+_NO_DATE = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    # matplotlib's settings are global, and a cluster's worker may have several threads.
+    with _LOCK, mpl.rc_context(_RC):
+        yield
+
+
+def file_metadata(format: str) -> dict[str, Any]:
+    """No date, so that the same results give the same bytes."""
+    maker = "Software" if format == "png" else "Creator"
+    return {**_NO_DATE[format], maker: f"coldsky {__version__}"}
+
+
+def as_bytes(figure: Figure, format: str = "png", dpi: int = 150) -> bytes:
+    buffer = io.BytesIO()
+    with house_style():
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=file_metadata(format))
+    return buffer.getvalue()
+
+
+def base_name(variable: str) -> str:
+    return variable.removesuffix("_uncertainty")
+
+
+def in_units(values: Any, variable: str, units: str) -> Any:
+    """Values in °F if that is asked for and they are temperatures."""
+    own = VARIABLES[base_name(variable)].units
+    if units == "C" or own not in ("degC", "K"):
+        return values
+    return values * 1.8 + 32 * (own == "degC" and variable == base_name(variable))
+
+
+def unit_label(variable: str, units: str) -> str:
+    label = printed_units(base_name(variable))
+    if label in ("°C", "K"):
+        return "°F" if units == "F" else label if variable == base_name(variable) else "K"
+    return label
+
+
+def title_of(variable: str, threshold: float, units: str = "C") -> str:
+    limit = f"{in_units(threshold, 'sky_temperature', units):.3g} °{units}"
+    name = long_name(base_name(variable), limit)
+    name = name if variable == base_name(variable) else f"uncertainty of {name}"
+    return name[0].upper() + name[1:]
+
+
+def number(value: float) -> str:
+    return f"{round(value, 6) + 0:g}".replace("-", "−")
+
+
+def colour_map(name: str) -> Colormap:
+    """One of matplotlib's or of Crameri's."""
+    if name in mpl.colormaps:
+        return mpl.colormaps[name]
+    from cmcrameri.cm import cmaps
+
+    if (own := name.removeprefix("cmc.")) not in cmaps:
+        raise UsageError(
+            f"there is no colour map '{name}'. {did_you_mean(name, [*mpl.colormaps, *cmaps])}"
+        )
+    return cmaps[own]
+
+
+class Scale(NamedTuple):
+    """One for a whole series, so that its maps can be compared."""
+
+    title: str
+    unit: str
+    levels: np.ndarray
+    colours: np.ndarray
+    """One more than the levels: below the first, between each pair, and above the last."""
+    percent: bool
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+    def colour_of(self, values: np.ndarray) -> np.ndarray:
+        return self.colours[np.searchsorted(self.levels, values, side="right")]
+
+
+def make_scale(variable: str, values: np.ndarray, threshold: float, maps: Maps) -> Scale:
+    """`values` are all that the series shows, already in the units asked for."""
+    unit = unit_label(variable, maps.units)
+    percent = unit == "%" and variable == base_name(variable) and variable not in maps.levels
+    levels: Sequence[float] | np.ndarray
+    if variable in maps.levels:
+        levels = maps.levels[variable]
+    elif percent:
+        levels = np.arange(10, 100, 10)
+    else:
+        known = values[np.isfinite(values)]
+        low, high = np.percentile(known, [0.2, 99.8]) if len(known) else (0, 1)
+        # No finer than the figures mean, lest a flat field be drawn as noise.
+        high = max(high, low + 4 * 10.0 ** -VARIABLES[base_name(variable)].decimals)
+        ticks = np.asarray(MaxNLocator(13, steps=[1, 2, 5, 10]).tick_values(low, high))
+        levels = ticks[(ticks > low) & (ticks < high)]
+    if variable in maps.colours:
+        name, span = maps.colours[variable], (0.0, 1.0)
+    else:
+        name, span = _default_colours(variable), (0.03, 0.85)
+    colours = colour_map(name)(np.linspace(*span, len(levels) + 1))
+    title = maps.titles.get(variable) or title_of(variable, threshold, maps.units)
+    return Scale(title, unit, np.round(np.array(levels, float), 9), colours, percent)
+
+
+def _default_colours(variable: str) -> str:
+    """Perceptually uniform, and ordered by lightness, so that they survive any colour blindness."""
+    if variable != base_name(variable):
+        return "acton_r"
+    if VARIABLES[variable].units == "degC" or variable == "sky_emissivity":
+        return "lajolla_r"
+    return "davos_r" if "cool_sky" in variable else "navia_r"

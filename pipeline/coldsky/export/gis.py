@@ -1,0 +1,135 @@
+"""The grid for GIS: GeoTIFFs, a GeoPackage, and means by state."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+
+from ..atlas import contours
+from ..atlas.contents import Atlas, of_month
+from ..atlas.contours import Field
+from ..atlas.style import in_units
+from ..grid import regions
+from ..grid.cells import Cells
+from ..settings import Maps
+from ..variables import GRIDDED, MONTH_NAMES
+from .tables import frame_csv, station_frame
+
+_WGS84 = "EPSG:4326"
+
+
+def geotiffs(atlas: Atlas) -> dict[str, bytes]:
+    """A Cloud-Optimised GeoTIFF for each variable and each uncertainty, with a band for each month."""
+    import rioxarray  # noqa: F401  (adds .rio)
+
+    files = {}
+    about = {key: atlas.grid.attrs[key] for key in ("source", "model", "stations_id")}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, variable in atlas.grid.data_vars.items():
+            raster = variable.drop_vars("crs").rename(lon="x", lat="y").sortby("y", ascending=False)
+            title = variable.attrs["long_name"]
+            raster.encoding = {}
+            raster.attrs = about | {
+                "title": title,
+                "units": variable.attrs["units"],
+                "long_name": MONTH_NAMES if "month" in raster.dims else title,
+            }
+            path = Path(folder, f"{name}.tif")
+            raster = raster.rio.write_crs(_WGS84).rio.write_nodata(np.nan)
+            raster.rio.to_raster(path, driver="COG", compress="deflate", predictor="yes")
+            files[f"gis/{path.name}"] = path.read_bytes()
+    return files
+
+
+def geopackage(atlas: Atlas, maps: Maps) -> dict[str, bytes]:
+    """The maps' contour lines and bands, and the stations."""
+    grid, lines, bands = atlas.grid, [], []
+    outline = regions.outline(grid.attrs["region"])
+    for variable in maps.variables:
+        scale = atlas.scale(variable, maps)
+        months: list[int | None] = [*atlas.months(variable, maps)]
+        months += [None] * (len(months) == 12 or "month" not in grid[variable].dims)
+        for month in months:
+            values = in_units(of_month(grid[variable], month), variable, maps.units)
+            field = Field(grid.lon.values, grid.lat.values, values)
+            area = contours.covered(field, outline)
+            sets = contours.level_sets(contours.smoothed(field), scale.levels)
+            about = {"variable": variable, "month": month or 0, "unit": scale.unit}
+            for level, above in zip(scale.levels, sets, strict=True):
+                if found := contours.lines_of(above, area):
+                    lines.append(
+                        about | {"level": level, "geometry": shapely.MultiLineString(found)}
+                    )
+            edges = [np.nan, *scale.levels, np.nan]
+            for i, (outer, inner) in enumerate(
+                zip([area, *sets], [*sets, shapely.Polygon()], strict=True)
+            ):
+                if not (band := regions.polygons((outer - inner) & area)).is_empty:
+                    bands.append(
+                        about | {"lower": edges[i], "upper": edges[i + 1], "geometry": band}
+                    )
+
+    assert atlas.stations is not None
+    table = station_frame(atlas.stations)
+    layers = {
+        "stations": table.assign(geometry=shapely.points(table.lon, table.lat)),
+        "contours": pd.DataFrame(lines),
+        "bands": pd.DataFrame(bands),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "atlas.gpkg")
+        for name, frame in layers.items():
+            if len(frame):
+                layer = gpd.GeoDataFrame(frame.assign(model=grid.attrs["model"]), crs=_WGS84)
+                layer.to_file(path, layer=name, promote_to_multi=name != "stations")
+        return {"gis/atlas.gpkg": path.read_bytes()}
+
+
+def area_means(grid: xr.Dataset) -> pd.DataFrame:
+    """Means by US state and by country, each cell weighted by the area that it has inside."""
+    cells = Cells.of(grid)
+    lat, lon = cells.centres()
+    half = (cells.lat[1] - cells.lat[0]) / 2
+    boxes = shapely.box(lon - half, lat - half, lon + half, lat + half)
+    tree, outline = shapely.STRtree(boxes), regions.outline(grid.attrs["region"])
+    view = (cells.lon.mean() - 180, -90, cells.lon.mean() + 180, 90)
+    names = [name for name in GRIDDED if "month" in grid[name].dims]
+    values = {name: grid[name].values[:, cells.used] for name in names}
+    rows: list[pd.DataFrame] = []
+    for layer in ("states", "countries"):
+        for name, whole in regions.shapes(layer).items():
+            shape = regions.within_bounds(whole, view)
+            touched = tree.query(shape, "intersects")
+            # A neighbour that only shares a border is no part of the region.
+            if name == "United States of America" or not len(touched):
+                continue
+            if (shape & outline).area < 0.05 * min(shape.area, outline.area):
+                continue
+            shapely.prepare(shape)
+            pieces = boxes[touched]
+            partly = ~shapely.contains(shape, pieces)
+            pieces[partly] = shapely.intersection(pieces[partly], shape)
+            weights = shapely.area(pieces) * np.cos(np.radians(lat[touched]))
+            means: dict[str, Any] = {
+                k: v[:, touched] @ weights / weights.sum() for k, v in values.items()
+            }
+            covered = round(100 * shapely.area(pieces).sum() / shape.area, 1)
+            rows.append(
+                pd.DataFrame(
+                    {"name": name, "percent_covered": covered, "month": range(1, 13), **means}
+                )
+            )
+    columns = ["name", "percent_covered", "month", *names]
+    return (pd.concat(rows) if rows else pd.DataFrame(columns=columns)).assign(
+        model=grid.attrs["model"]
+    )
+
+
+def csv_tables(stations: xr.Dataset, grid: xr.Dataset | None) -> dict[str, bytes]:
+    files = {"stations.csv": frame_csv(station_frame(stations))}
+    return files if grid is None else files | {"states.csv": frame_csv(area_means(grid))}

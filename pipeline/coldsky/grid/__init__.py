@@ -1,0 +1,1 @@
+"""From station statistics to a grid: regions, terrain, kriging and its scores."""

@@ -1,0 +1,159 @@
+"""What every NetCDF file of ours has in common, and the one lock on the library.
+
+netCDF4 is not thread-safe. So only the process that runs a job touches it, never a worker,
+and only while holding `LOCK`.
+"""
+
+import json
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import netCDF4
+import numpy as np
+
+from . import __version__
+from .errors import ColdskyError, UsageError
+from .settings import Radiator
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+BUILTIN = "builtin:us-tmy2"
+LOCK = threading.RLock()
+
+Table: TypeAlias = dict[str, tuple[tuple[str, ...], np.ndarray, dict[str, Any]]]
+"""Dimensions, values and attributes by name: what `xarray.Dataset` takes, without importing it."""
+
+
+def global_attributes(
+    title: str, source: str, model: str, threshold: float, radiator: Radiator
+) -> dict[str, Any]:
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "source": source,
+        "history": f"written by coldsky {__version__}",
+        "references": "Martin and Berdahl (1984), Solar Energy 33, 321-336",
+        "coldsky_format_version": np.int32(FORMAT_VERSION),
+        "model": model,
+        "cool_sky_threshold": float(threshold),
+        "radiator": json.dumps(asdict(radiator)),
+    }
+
+
+def locate(name: str | Path) -> Path:
+    if str(name) == BUILTIN:
+        return Path(str(files("coldsky").joinpath("data/us-tmy2.nc")))
+    if str(name).startswith("builtin:"):
+        raise UsageError(f"there is no {name}. The built-in station set is {BUILTIN}.")
+    return Path(name).expanduser()
+
+
+@contextmanager
+def _exclusively() -> Iterator[None]:
+    with LOCK, ExitStack() as stack:
+        if "xarray" in sys.modules:  # a notebook's lazy arrays may be read in other threads
+            from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+
+            stack.enter_context(NETCDF4_PYTHON_LOCK)
+        yield
+
+
+@contextmanager
+def creating(path: Path, attrs: Mapping[str, Any]) -> Iterator[netCDF4.Dataset]:
+    try:
+        with _exclusively(), netCDF4.Dataset(path, "w") as file:
+            file.setncatts(dict(attrs))
+            yield file
+    except RuntimeError as error:  # how the library reports a full disk
+        raise OSError(str(error)) from None
+
+
+def put(file: netCDF4.Dataset, table: Table, coordinates: tuple[str, ...] = ()) -> None:
+    for name, (dimensions, values, attrs) in table.items():
+        for dimension, size in zip(dimensions, values.shape, strict=True):
+            if dimension not in file.dimensions:
+                file.createDimension(dimension, size)
+        is_data = name not in dimensions and name not in coordinates
+        if values.dtype.kind in "OU":
+            variable = file.createVariable(name, str, dimensions)
+            values = values.astype(object)
+        else:
+            variable = file.createVariable(
+                name,
+                values.dtype,
+                dimensions,
+                compression="zlib" if values.ndim > 1 else None,
+                complevel=1,
+                fill_value=np.nan if is_data and values.dtype.kind == "f" else False,
+            )
+        variable.setncatts(attrs)
+        if is_data and coordinates:
+            variable.coordinates = " ".join(coordinates)
+        variable[...] = values
+
+
+def write_dataset(path: Path, dataset: "xr.Dataset") -> None:
+    table = {
+        str(k): (tuple(map(str, v.dims)), v.values, v.attrs) for k, v in dataset.variables.items()
+    }
+    with creating(path, dataset.attrs) as file:
+        put(file, table, tuple(str(name) for name in dataset.coords if name not in dataset.dims))
+
+
+def read_table(name: str | Path, needs: str, kind: str) -> tuple[Table, dict[str, Any]]:
+    """A whole file of ours, which must have the variable that it `needs` to be of that `kind`."""
+    path = locate(name)
+    try:
+        with _exclusively(), netCDF4.Dataset("memory", memory=path.read_bytes()) as file:
+            file.set_auto_mask(False)
+            attrs = dict(file.__dict__)
+            check_format(name, attrs, needs in file.variables, kind)
+            return {
+                k: (v.dimensions, v[...], dict(v.__dict__)) for k, v in file.variables.items()
+            }, attrs
+    except FileNotFoundError:
+        raise ColdskyError(f"{name}: no such file. `coldsky run` writes a {kind}.") from None
+    except (OSError, RuntimeError) as error:
+        raise ColdskyError(
+            f"{name}: it is damaged or not NetCDF ({error}). Make it again."
+        ) from None
+
+
+def check_format(name: str | Path, attrs: Mapping[str, Any], right_kind: bool, kind: str) -> None:
+    if "coldsky_format_version" not in attrs or not right_kind:
+        raise ColdskyError(f"{name}: it is not a {kind} written by coldsky.")
+    if (version := attrs["coldsky_format_version"]) > FORMAT_VERSION:
+        raise ColdskyError(f"{name}: its format, {version}, is newer than this coldsky. Upgrade.")
+
+
+def as_dataset(table: Table, attrs: Mapping[str, Any]) -> "xr.Dataset":
+    import xarray as xr
+
+    return xr.decode_cf(xr.Dataset(table, attrs=attrs), decode_timedelta=False).load()
+
+
+def load_stations(name: str | Path) -> "xr.Dataset":
+    return as_dataset(*read_table(name, "depression_histogram", "stations.nc"))
+
+
+def load_grid(name: str | Path) -> "xr.Dataset":
+    return as_dataset(*read_table(name, "sky_temperature_depression_uncertainty", "grid.nc"))
+
+
+def load_run(folder: Path) -> tuple["xr.Dataset", "xr.Dataset"]:
+    """A folder's stations and grid, which must belong together."""
+    stations, grid = load_stations(folder / "stations.nc"), load_grid(folder / "grid.nc")
+    if stations.attrs["stations_id"] != grid.attrs["stations_id"]:
+        raise ColdskyError(
+            f"{folder}: grid.nc was not made from this stations.nc, as when a run is under way "
+            "or was stopped. Let a run finish."
+        )
+    return stations, grid

@@ -1,0 +1,67 @@
+"""Where the sun is, by Spencer's (1971) series: good to about half a degree.
+
+pvlib has the same series and the tests hold these to it, but importing pvlib takes longer
+than reading a hundred stations.
+"""
+
+import numpy as np
+
+from .arrays import Array
+
+
+def _day_angle(day_of_year: Array) -> Array:
+    return 2 * np.pi * (day_of_year - 1) / 365
+
+
+def declination(day_of_year: Array) -> Array:
+    """The sun's declination in radians."""
+    g = _day_angle(day_of_year)
+    return (
+        0.006918
+        - 0.399912 * np.cos(g)
+        + 0.070257 * np.sin(g)
+        - 0.006758 * np.cos(2 * g)
+        + 0.000907 * np.sin(2 * g)
+        - 0.002697 * np.cos(3 * g)
+        + 0.00148 * np.sin(3 * g)
+    )
+
+
+def equation_of_time(day_of_year: Array) -> Array:
+    """Apparent less mean solar time, in hours."""
+    g = _day_angle(day_of_year)
+    return (12 / np.pi) * (
+        0.0000075
+        + 0.001868 * np.cos(g)
+        - 0.032077 * np.sin(g)
+        - 0.014615 * np.cos(2 * g)
+        - 0.040849 * np.sin(2 * g)
+    )
+
+
+def meridian_offset(lon: Array, utc_offset: Array) -> Array:
+    """Mean solar time less local standard time, in hours, on either side of the date line."""
+    return (lon / 15 - utc_offset + 12) % 24 - 12
+
+
+def hour_angle(solar_time: Array) -> Array:
+    """The sun's angle past the meridian, in radians, from solar time in hours."""
+    return (solar_time - 12) * (np.pi / 12)
+
+
+def cos_zenith(lat: Array, sin_declination: Array, solar_time: Array) -> Array:
+    """Cosine of the sun's zenith angle at a latitude in degrees."""
+    lat = np.radians(lat)
+    cos_declination = np.sqrt(1 - sin_declination**2)
+    return np.sin(lat) * sin_declination + np.cos(lat) * cos_declination * np.cos(
+        hour_angle(solar_time)
+    )
+
+
+def azimuth(lat: Array, declination: Array, solar_time: Array) -> Array:
+    """The sun's azimuth in degrees, clockwise from north."""
+    lat, angle = np.radians(lat), hour_angle(solar_time)
+    from_south = np.arctan2(
+        np.sin(angle), np.cos(angle) * np.sin(lat) - np.tan(declination) * np.cos(lat)
+    )
+    return np.degrees(from_south) + 180

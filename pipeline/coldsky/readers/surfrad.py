@@ -1,0 +1,97 @@
+"""NOAA's SURFRAD daily files: two header lines, then 48 columns, stamped in UTC."""
+
+import io
+import re
+
+import numpy as np
+
+from ..errors import ColdskyError
+from ..record import HOUR, Record, Site
+from . import clock
+from .common import build_record, station_name
+from .sources import SURFRAD_FILE
+from .text import Text, plain
+
+STATIONS = {
+    "bon": "Bondville",
+    "dra": "Desert Rock",
+    "fpk": "Fort Peck",
+    "gwn": "Goodwin Creek",
+    "psu": "Penn State",
+    "sxf": "Sioux Falls",
+    "tbl": "Table Mountain",
+    "slv": "Alamosa",
+}
+# Zero-based columns. Each is followed by its quality flag.
+COLUMNS = {
+    "ghi": 8,
+    "dni": 12,
+    "dhi": 14,
+    "longwave_down": 16,
+    "air_temperature": 38,
+    "relative_humidity": 40,
+    "wind_speed": 42,
+    "pressure": 46,
+}
+_WIDTH = 48
+_MISSING = -9999.9
+_PLACE = re.compile(r"\s*(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+)\s*m\b")
+
+
+def find(text: Text) -> int | None:
+    return text.find(lambda line: _PLACE.match(line.text)) or None
+
+
+def read(text: Text, place: int) -> Record:
+    site = _site(text, place)
+    rows = _rows(text, text.head[place].end)
+    values = {
+        name: np.where((rows[:, i + 1] == 0) & (rows[:, i] != _MISSING), rows[:, i], np.nan)
+        for name, i in COLUMNS.items()
+    }
+    time = clock.from_fields(text, rows[:, 0], rows[:, 2], rows[:, 3], rows[:, 4] + rows[:, 5] / 60)
+    time += site.utc_offset * HOUR
+    record = build_record(text, site, "surfrad", time, values, measured=True)
+    record.count("flagged_longwave_samples", np.isnan(values["longwave_down"]))
+    return record
+
+
+def _rows(text: Text, start: int) -> np.ndarray:
+    body = text.data[start:]
+    if not body.strip():
+        raise ColdskyError("it has a header but no rows of weather. Fetch the day again.")
+    try:
+        rows = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
+        if rows.shape[1] == _WIDTH:
+            return rows
+    except ValueError:
+        pass
+    lines = [cells for line in body.split(b"\n") if (cells := line.rstrip(b",;\t ").split())]
+    parsed = [_numbers(cells) for cells in lines]
+    sound = [row for row in parsed if row]
+    if len(sound) < len(lines) or not lines:
+        first = parsed.index([]) + 1 if lines else 1
+        problem = f"data row {first} is cut off or damaged: it is not {_WIDTH} numbers"
+        text.damaged("unreadable_rows", len(lines) - len(sound), len(lines), problem)
+    return np.array(sound)
+
+
+def _numbers(cells: list[bytes]) -> list[float]:
+    try:
+        return list(map(float, cells)) if len(cells) == _WIDTH else []
+    except ValueError:
+        return []
+
+
+def _site(text: Text, place: int) -> Site:
+    match = _PLACE.match(text.head[place].text)
+    assert match
+    lat, lon, elevation = map(float, match.groups())
+    name = station_name(text.head[place - 1].text.strip(",; \t"), text.name)
+    by_file = SURFRAD_FILE.fullmatch(text.name)
+    code = next(
+        (code for code, known in STATIONS.items() if plain(name).startswith(plain(known))),
+        by_file["code"].lower() if by_file else plain(name),
+    )
+    lon = -abs(lon)  # every station is west of Greenwich, though some headers leave out the sign
+    return Site(code, STATIONS.get(code, name), lat, lon, elevation, float(round(lon / 15)))

@@ -1,0 +1,128 @@
+"""Every setting, with its default. docs/workflow.md describes them.
+
+These are plain dataclasses so that workers need not import pydantic, which checks them on loading.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Annotated, Any, ClassVar, Literal
+
+from annotated_types import Gt, Interval, MinLen
+
+Fraction = Annotated[float, Interval(ge=0, le=1)]
+Latitude = Annotated[float, Interval(ge=-90, le=90)]
+Longitude = Annotated[float, Interval(ge=-180, le=180)]
+Elevation = Annotated[float, Interval(ge=-500, le=9000)]
+UtcOffset = Annotated[float, Interval(ge=-12, le=14)]
+Positive = Annotated[float, Gt(0)]
+Month = Annotated[int, Interval(ge=1, le=12)]
+
+DEFAULT_THRESHOLD = 16.0
+
+
+class _Section:
+    __pydantic_config__: ClassVar[dict[str, Any]] = {"extra": "forbid", "allow_inf_nan": False}
+
+
+@dataclass(frozen=True)
+class Radiator(_Section):
+    emissivity: Fraction = 0.95
+    solar_reflectance: Fraction = 0.95
+    temperature_offset: Annotated[float, Interval(ge=-100, le=200)] = 0.0
+    convection: Annotated[float, Interval(ge=0)] = 6.0
+    tilt: Annotated[float, Interval(ge=0, le=90)] = 0.0
+    azimuth: Annotated[float, Interval(ge=0, le=360)] = 180.0
+
+
+@dataclass(frozen=True)
+class _Place(_Section):
+    name: str | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    elevation: Elevation | None = None
+    utc_offset: UtcOffset | None = None
+
+    def place(self) -> dict[str, Any]:
+        """The fields of a `Site` that are given here."""
+        given = {name: getattr(self, name) for name in _Place.__dataclass_fields__}
+        return {name: value for name, value in given.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Correction(_Place):
+    exclude: bool = False
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Table(_Place):
+    """What a file without a header does not say for itself."""
+
+    files: str = "*"
+    id: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    date_order: Literal["dmy", "mdy"] | None = None
+    stamp: Literal["end", "start", "instant"] = "end"
+    missing: tuple[float, ...] = ()
+    measured: bool = True
+    clear: bool = False
+
+
+@dataclass(frozen=True)
+class Grid(_Section):
+    region: str | tuple[float, float, float, float] | None = None
+    resolution: Annotated[float, Interval(ge=0.001, le=10)] | None = None
+    max_distance: Positive = 400.0
+    terrain: str | None = None
+    measured: Literal["check", "shape"] = "check"
+    insets: bool = True
+
+
+@dataclass(frozen=True)
+class Maps(_Section):
+    variables: tuple[str, ...] = ("sky_temperature_depression", "cool_sky_percent")
+    months: tuple[Month, ...] | None = None
+    formats: Annotated[tuple[Literal["png", "pdf", "svg"], ...], MinLen(1)] = ("png",)
+    width: Annotated[float, Interval(ge=3, le=40)] = 9.0
+    dpi: Annotated[int, Interval(ge=30, le=1200)] = 150
+    units: Literal["C", "F"] = "C"
+    style: Literal["colour", "lines"] = "colour"
+    levels: dict[str, Annotated[tuple[float, ...], MinLen(2)]] = field(default_factory=dict)
+    colours: dict[str, str] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
+    stations: bool = True
+    charts: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Fetch(_Section):
+    mirror: str | None = None
+    folder: str | None = None
+    stations: tuple[str, ...] = ()
+    start: date | None = None
+    end: date | None = None
+
+
+Export = Literal["pdf", "page", "geotiff", "geopackage", "csv"]
+
+
+@dataclass(frozen=True)
+class Settings(_Section):
+    inputs: tuple[str, ...] = ()
+    out: str | None = None
+    title: str | None = None
+    until: Literal["stations", "grid", "maps"] = "maps"
+    model: str | None = None
+    threshold: Annotated[float, Interval(ge=-90, le=60)] | None = None
+    hourly: bool = True
+    strict: bool = False
+    workers: Annotated[int, Gt(0)] | None = None
+    scheduler: str | None = None
+    exports: tuple[Export, ...] = ()
+    radiator: Radiator | None = None
+    tables: tuple[Table, ...] = ()
+    stations: dict[str, Correction] = field(default_factory=dict)
+    grid: Grid = Grid()
+    maps: Maps = Maps()
+    fetch: Fetch = Fetch()

@@ -1,0 +1,52 @@
+"""What a surface loses to the sky in each hour."""
+
+import numpy as np
+
+from ..physics import radiation, sky_radiance, spectral
+from ..record import Record
+from ..settings import Radiator
+
+
+def hourly_cooling(record: Record, radiator: Radiator) -> dict[str, np.ndarray]:
+    values = record.values
+    temperature, longwave = values["air_temperature"], values["longwave_down"]
+    selective = spectral.selective_depression(values["sky_emissivity"], temperature)
+    record.count("selective_depression_undefined", np.isnan(selective) & ~np.isnan(longwave))
+    power = radiation.cooling_power(
+        temperature,
+        longwave,
+        _sunlight(record, radiator) if radiator.solar_reflectance < 1 else 0.0,
+        emissivity=radiator.emissivity,
+        solar_reflectance=radiator.solar_reflectance,
+        temperature_offset=radiator.temperature_offset,
+        convection=radiator.convection,
+        tilt=radiator.tilt,
+    )
+    return {
+        "net_longwave": radiation.black_body(temperature) - longwave,
+        "selective_depression": selective,
+        "radiator_cooling_power": power,
+    }
+
+
+def _sunlight(record: Record, radiator: Radiator) -> np.ndarray:
+    """Irradiance on the radiator's plane. NaN if the record has no sunshine."""
+    values = record.values
+    ghi = values.get("ghi")
+    if ghi is None or not np.fmax.reduce(ghi) > 0:
+        return np.full(len(record.time), np.nan)
+    if not radiator.tilt:
+        return ghi
+    import pvlib
+
+    zenith = np.degrees(np.arccos(np.clip(record.cos_zenith(record.sun_lag), -1, 1)))
+    split = pvlib.irradiance.erbs(ghi, zenith, record.calendar.day_of_year)
+    dni, dhi = (values.get(name, np.nan * ghi) for name in ("dni", "dhi"))
+    unknown = np.isnan(dni + dhi)
+    record.count("beam_and_diffuse_estimated", unknown & (ghi > 0))
+    dni, dhi = np.where(unknown, split["dni"], dni), np.where(unknown, split["dhi"], dhi)
+    # Without a report of cover, the diffuse fraction says how overcast the sky looks.
+    cover = values.get("opaque_cover", values.get("estimated_cover", np.nan * ghi))
+    cover = np.where(np.isnan(cover), np.clip(dhi / np.maximum(ghi, 1), 0, 1) ** 2, cover)
+    azimuth = radiator.azimuth - record.sun_azimuth(record.sun_lag)
+    return sky_radiance.tilted_sunlight(ghi, dni, dhi, zenith, azimuth, cover, radiator.tilt)

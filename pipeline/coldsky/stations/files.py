@@ -1,0 +1,155 @@
+"""stations.nc and hourly.nc."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import netcdf
+from ..netcdf import Table
+from ..record import Site
+from ..settings import Radiator
+from ..variables import HOURLY, TIME_ATTRIBUTES, attributes
+from .monthly import DEPRESSION_BINS, THRESHOLDS, YEARLY, Statistics
+from .station import Station
+
+COORDINATES = ("name", "lat", "lon", "elevation")
+_FORMAT_NAMES = {"tmy1978": "1978 TMY", "table": "tables"}
+_THIRD_DIMENSION = {"depression_histogram": "depression_bin", "sky_temperature_below": "threshold"}
+_HOURS_IN_CHUNK = 8784
+
+
+def _formats(stations: Sequence[Station]) -> str:
+    formats = Counter(station.format for station in stations).most_common()
+    return ", ".join(_FORMAT_NAMES.get(name, name.upper()) for name, _ in formats)
+
+
+def _site_table(stations: Sequence[Station]) -> Table:
+    labels = {
+        "station": ("station identifier", [s.site.id for s in stations]),
+        "name": ("station name", [s.site.name for s in stations]),
+        "state": ("state or province", [s.site.state for s in stations]),
+        "source_file": ("file that the station came from", [s.source for s in stations]),
+        "source_format": ("format of that file", [s.format for s in stations]),
+        "sky_source": ("where the sky temperature comes from", [s.sky_source for s in stations]),
+    }
+    table: Table = {
+        name: (("station",), np.array(values, object), {"long_name": meaning})
+        for name, (meaning, values) in labels.items()
+    }
+    for name in ("lat", "lon", "elevation", "utc_offset"):
+        values = np.array([getattr(station.site, name) for station in stations], float)
+        table[name] = (("station",), values, attributes(name))
+    return table
+
+
+def station_table(stations: Sequence[Station], threshold: float) -> Table:
+    table = _site_table(stations)
+    axes = {
+        "month": np.arange(1, 13, dtype=np.int32),
+        "depression_bin": DEPRESSION_BINS,
+        "threshold": THRESHOLDS,
+    }
+    for name in stations[0].statistics.monthly:
+        values = np.array([station.statistics.monthly[name] for station in stations], np.float32)
+        dimensions = ("station", "month", _THIRD_DIMENSION.get(name, ""))[: values.ndim]
+        table[name] = (dimensions, values, attributes(name, threshold))
+    if years := sorted({year for station in stations for year in station.statistics.yearly}):
+        axes["year"] = np.array(years, np.int32)
+        yearly = np.full((len(YEARLY), len(stations), len(years), 12), np.nan, np.float32)
+        for i, station in enumerate(stations):
+            for year, values in station.statistics.yearly.items():
+                yearly[:, i, years.index(year)] = values
+        for name, values in zip(YEARLY, yearly, strict=True):
+            dimensions = ("station", "year", "month")
+            table[f"yearly_{name}"] = (dimensions, values, attributes(name, threshold))
+    return table | {name: ((name,), values, attributes(name)) for name, values in axes.items()}
+
+
+def stations_file(
+    stations: Sequence[Station],
+    model: str,
+    threshold: float,
+    radiator: Radiator,
+    source: str | None,
+) -> tuple[Table, dict[str, Any]]:
+    """The variables and attributes of a stations.nc."""
+    table = station_table(stations, threshold)
+    title = "coldsky monthly sky temperature and radiative cooling at weather stations"
+    attrs = netcdf.global_attributes(
+        title, source or _formats(stations), model, threshold, radiator
+    )
+    return table, attrs | {"stations_id": _content_id(table, attrs)}
+
+
+def _content_id(table: Table, attrs: Mapping[str, Any]) -> str:
+    """Names these results, so that a grid can say which stations it was made from."""
+    digest = hashlib.sha256(repr(sorted(attrs.items())).encode())
+    for name, (_, values, _) in sorted(table.items()):
+        digest.update(name.encode())
+        digest.update(
+            repr(values.tolist()).encode() if values.dtype == object else values.tobytes()
+        )
+    return digest.hexdigest()[:16]
+
+
+def write_stations(path: Path, table: Table, attrs: Mapping[str, Any]) -> None:
+    with netcdf.creating(path, attrs) as file:
+        netcdf.put(file, table, COORDINATES)
+
+
+def read_stations(name: str | Path) -> tuple[list[Station], dict[str, Any]]:
+    table, attrs = netcdf.read_table(name, "depression_histogram", "stations.nc")
+    columns = {key: values for key, (_, values, _) in table.items()}
+    monthly = [
+        key
+        for key, (dimensions, values, _) in table.items()
+        if dimensions[:1] == ("station",)
+        and "year" not in dimensions
+        and values.dtype == np.float32
+    ]
+    stations = []
+    for i, identifier in enumerate(columns["station"]):
+        place = (float(columns[key][i]) for key in ("lat", "lon", "elevation", "utc_offset"))
+        lat, lon, elevation, zone = place
+        site = Site(identifier, columns["name"][i], lat, lon, elevation, zone, columns["state"][i])
+        yearly = {
+            int(year): np.array([columns[f"yearly_{key}"][i, j] for key in YEARLY])
+            for j, year in enumerate(columns.get("year", ()))
+            if np.isfinite(columns["yearly_valid_hours"][i, j]).any()
+        }
+        statistics = Statistics({key: columns[key][i] for key in monthly}, yearly)
+        origin = [columns[key][i] for key in ("source_file", "source_format", "sky_source")]
+        stations.append(Station(site, origin[0], origin[1], origin[2], statistics))
+    return stations, attrs
+
+
+def write_hourly(
+    path: Path,
+    stations: Sequence[Station],
+    hours: Iterable[dict[str, np.ndarray]],
+    attrs: Mapping[str, Any],
+) -> None:
+    """One row for each station, written as it comes. Padding after a short record takes no room."""
+    longest = max(station.counts["hours"] for station in stations)
+    layout: dict[str, Any] = {
+        "dimensions": ("station", "hour"),
+        "chunksizes": (1, min(longest, _HOURS_IN_CHUNK)),
+        "compression": "zlib",
+        "complevel": 1,
+        "chunk_cache": 2**20,
+    }
+    with netcdf.creating(path, attrs) as file:
+        netcdf.put(file, _site_table(stations), COORDINATES)
+        file.createDimension("hour", longest)
+        file.createVariable("time", "f8", fill_value=np.nan, **layout).setncatts(TIME_ATTRIBUTES)
+        for name in HOURLY:
+            variable = file.createVariable(name, "f4", fill_value=np.nan, **layout)
+            variable.setncatts(attributes(name) | {"coordinates": " ".join(("time", *COORDINATES))})
+        file.set_auto_mask(False)
+        for row, station_hours in enumerate(hours):
+            for name, values in station_hours.items():
+                file[name][row, : len(values)] = values

@@ -1,0 +1,170 @@
+"""The sky of each hour, from the best source that a record has."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from ..errors import ColdskyError
+from ..physics import air, clear_sky, clouds, radiation
+from ..physics.models import DEFAULT_MODEL, Model, ModelFunction, named_model
+from ..record import Record
+from .sunshine import estimated_cloud_amount
+
+SkyModel: TypeAlias = str | ModelFunction | None
+"""A model's name, a user's function, or None for the default where nothing is measured."""
+
+PYRGEOMETER = "pyrgeometer"
+REPORTED_CLOUD = "model with reported cloud"
+FILE_LONGWAVE = "the file's own longwave"
+SUNSHINE_CLOUD = "model with cloud from sunshine"
+NO_CLOUD = "model with no cloud"
+
+_LOW_LAYERS = ("low_opaque_cover", "low_thin_cover")
+
+
+def model_name(model: SkyModel) -> str:
+    if callable(model):
+        name = getattr(model, "__qualname__", type(model).__name__)
+        return f"python:{getattr(model, '__module__', '')}.{name}"
+    return named_model(model or DEFAULT_MODEL).name
+
+
+def with_sky(record: Record, model: SkyModel = None) -> tuple[Record, str]:
+    """The record with its sky variables added, and where they came from."""
+    function = model if callable(model) else named_model(model or DEFAULT_MODEL)
+    source = _source(record, function, explicit=model is not None)
+    temperature = record.values["air_temperature"]
+    emission = radiation.black_body(temperature)
+    added = {}
+    if source in (PYRGEOMETER, FILE_LONGWAVE):
+        emissivity = record.values["longwave_down"] / emission
+    else:
+        weather = model_inputs(record, source)
+        emissivity = _emissivity(record, function, weather)
+        if source == SUNSHINE_CLOUD:
+            added["estimated_cover"] = weather["opaque_cover"]
+    lacking = np.isnan(temperature) | ~(emissivity > 0) | np.isinf(emissivity)
+    if lacking.all():
+        raise ColdskyError(f"no hour has all that is needed for a sky temperature ({source}).")
+    emissivity = np.where(lacking, np.nan, emissivity)
+    record.count("hours_without_sky", lacking)
+    record.count("emissivity_above_one", emissivity > 1 + 1e-9)
+    sky = radiation.sky_temperature(emissivity, temperature)
+    added |= {
+        "sky_emissivity": emissivity,
+        "sky_temperature": sky,
+        "sky_temperature_depression": temperature - sky,
+        "longwave_down": emissivity * emission,
+    }
+    record.values = record.values | added
+    return record, source
+
+
+def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
+    values = record.values
+    has_longwave = "longwave_down" in values and not explicit
+    if has_longwave and record.measured:
+        return PYRGEOMETER
+    humid = "dew_point" in values
+    if isinstance(model, Model):
+        humid = humid or model.clear.inputs == ("air_temperature",)
+        if humid and not model.cloud.inputs:
+            return NO_CLOUD
+    cloud = cloud_source(record) if humid else NO_CLOUD
+    reported = humid and _mostly_reported(record)
+    if has_longwave and not reported and not _longwave_ignores_cloud(record):
+        return FILE_LONGWAVE
+    if cloud != NO_CLOUD:
+        return cloud
+    lacking = "cloud cover or sunshine (GHI)" if humid else "dew point or relative humidity"
+    raise ColdskyError(
+        f"it has no usable {lacking}, which the model needs"
+        + ("" if explicit else ", and no usable longwave")
+        + ". Use a file that has"
+        + (", or ask for a cloudless sky with --model martin-berdahl+none." if humid else ".")
+    )
+
+
+def cloud_source(record: Record) -> str:
+    """Reports if half the hours have one, else sunshine, else what few reports there are."""
+    values = record.values
+    sunny = "dew_point" in values and np.fmax.reduce(values.get("ghi", np.zeros(1))) > 0
+    if "opaque_cover" in values and (_mostly_reported(record) or not sunny):
+        return REPORTED_CLOUD
+    return SUNSHINE_CLOUD if sunny else NO_CLOUD
+
+
+def _mostly_reported(record: Record) -> bool:
+    cover = record.values.get("opaque_cover")
+    return cover is not None and np.isnan(cover).mean() <= 0.5
+
+
+def _longwave_ignores_cloud(record: Record) -> bool:
+    """Whether it is just Clark and Allen's clear sky times a constant: computed, from no cloud."""
+    values = record.values
+    if "dew_point" not in values:
+        return False
+    clear = clear_sky.clark_allen(values["dew_point"], air.ZERO_CELSIUS)
+    ratio = values["longwave_down"] / (clear * radiation.black_body(values["air_temperature"]))
+    ratio = ratio[np.isfinite(ratio)]
+    return not len(ratio) or bool(np.mean(np.abs(ratio - np.median(ratio)) < 0.005) > 0.9)
+
+
+def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
+    """All that a model may ask for."""
+    weather = dict(record.values)
+    weather["solar_time"] = record.solar_time(record.weather_lag)
+    weather["daytime"] = record.daytime
+    pressure = weather.get("pressure", np.full(len(record.time), np.nan))
+    if record.count("standard_pressure_used", np.isnan(pressure)):
+        standard = air.standard_pressure(record.site.elevation)
+        weather["pressure"] = np.where(np.isnan(pressure), standard, pressure)
+    if source == REPORTED_CLOUD:
+        weather |= _cloud_heights(record)
+    elif source == SUNSHINE_CLOUD:
+        weather |= equivalent_cloud(estimated_cloud_amount(record))
+    return weather
+
+
+def equivalent_cloud(amount: np.ndarray) -> dict[str, np.ndarray]:
+    """Opaque cloud with this infrared amount: at 2 km, or lower once it covers the sky."""
+    usual = clouds.cloud_factor_from_height(clouds.DEFAULT_CLOUD_HEIGHT)
+    cover = np.minimum(amount / usual, 1)
+    height = -clouds.SCALE_HEIGHT * np.log(np.maximum(amount, usual))
+    return {"total_cover": cover, "opaque_cover": cover, "cloud_height": height}
+
+
+def _cloud_heights(record: Record) -> dict[str, np.ndarray]:
+    """A missing ceiling takes the previous hour's report, else the next hour's, else 2 km."""
+    ceiling = record.values.get("ceiling", np.full(len(record.time), np.nan))
+    report = np.arange(len(ceiling))
+    if (missing := np.isnan(ceiling)).any():
+        adjacent = np.diff(record.clock) == 1
+        from_previous = np.append(False, adjacent & missing[1:] & ~missing[:-1])
+        from_next = np.append(adjacent & missing[:-1] & ~missing[1:], False) & ~from_previous
+        report = report - from_previous + from_next
+        ceiling = ceiling[report]
+        record.count("ceiling_from_neighbour", from_previous | from_next)
+        record.count("ceiling_assumed", np.isnan(ceiling))
+    heights = {"cloud_height": np.where(np.isfinite(ceiling), ceiling, clouds.DEFAULT_CLOUD_HEIGHT)}
+    layers = (name for name in _LOW_LAYERS if name in record.values)
+    return heights | {name: np.nan_to_num(record.values[name][report]) for name in layers}
+
+
+def _emissivity(record: Record, model: ModelFunction, weather: dict[str, np.ndarray]) -> np.ndarray:
+    if isinstance(model, Model):
+        if model.clear.dew_point_range:
+            low, high = model.clear.dew_point_range
+            outside = (weather["dew_point"] < low) | (weather["dew_point"] > high)
+            record.count("dew_point_outside_model_range", outside)
+        with np.errstate(all="ignore"):
+            return model(weather)
+    weather["vapour_pressure"] = air.vapour_pressure(weather["dew_point"])
+    try:
+        result = model({name: column.copy() for name, column in weather.items()})
+        return np.broadcast_to(np.asarray(result, float), record.time.shape)
+    except Exception as error:
+        raise ColdskyError(
+            f"the model {model_name(model)} failed with {error!r}. "
+            f"It must return one emissivity for each hour, from: {', '.join(weather)}."
+        ) from error

@@ -1,0 +1,1 @@
+"""The models against measured longwave, and their calibration to it."""

@@ -1,0 +1,91 @@
+"""Each model's error in every measured hour, and its bias and RMSE."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..physics import air, radiation
+from ..physics.models import named_model
+from ..record import Record
+from ..stations.sky import cloud_source, model_inputs
+from ..stations.sunshine import sun_is_high
+
+POOLED = "pooled"
+_CLEAR_SHARE = 0.75
+
+
+def measured_hours(record: Record) -> pd.DataFrame:
+    """The hours with longwave, temperature and humidity, with all that a model may need."""
+    weather = model_inputs(record, cloud_source(record))
+    weather["vapour_pressure"] = air.vapour_pressure(weather["dew_point"])
+    high = sun_is_high(record)
+    hours = pd.DataFrame(weather).assign(
+        station=record.site.id,
+        year=record.calendar.year,
+        month=record.calendar.month,
+        period=np.where(high, "day", np.where(record.daytime, "twilight", "night")),
+        clear=high & (weather["clear"] >= _CLEAR_SHARE),
+        emission=radiation.black_body(weather["air_temperature"]),
+    )
+    return hours.dropna(subset=["longwave_down", "air_temperature", "dew_point"])
+
+
+def errors(hours: pd.DataFrame, model: str, sky: str) -> pd.DataFrame:
+    """Model less measurement, in W/m² and in K of sky temperature, for `clear` or `all` skies."""
+    hours = hours[hours.clear] if sky == "clear" else hours
+    weather = {str(name): hours[name].to_numpy() for name in hours}
+    function = named_model(model)
+    if sky == "clear":
+        emissivity = function.clear_emissivity(weather)
+    elif set(function.cloud.inputs) <= set(weather):
+        emissivity = function(weather)
+    else:
+        emissivity = np.full(len(hours), np.nan)
+    modelled, measured = (
+        radiation.sky_temperature(e, weather["air_temperature"])
+        for e in (emissivity, weather["longwave_down"] / weather["emission"])
+    )
+    flux = emissivity * weather["emission"] - weather["longwave_down"]
+    kept = hours[["station", "month", "period", "solar_time", "longwave_down"]]
+    return kept.assign(flux=flux, kelvin=modelled - measured).dropna()
+
+
+def score(error: pd.DataFrame) -> dict[str, float]:
+    return {
+        "hours": len(error),
+        "bias": error.flux.mean(),
+        "rmse": np.sqrt((error.flux**2).mean()),
+        "bias_kelvin": error.kelvin.mean(),
+        "rmse_kelvin": np.sqrt((error.kelvin**2).mean()),
+    }
+
+
+def score_table(hours: pd.DataFrame, models: Sequence[str]) -> pd.DataFrame:
+    """A row for each station, model and sky, and then for each period and month within it."""
+    rows = [
+        {
+            "station": station,
+            "model": model,
+            "sky": sky,
+            "month": month,
+            "period": period,
+            **score(part),
+        }
+        for model in models
+        for sky in ("clear", "all")
+        for station, of_station in _with_whole(errors(hours, model, sky), "station", POOLED)
+        for month, of_month in _with_whole(of_station, "month", "all", always=True)
+        for period, part in _with_whole(of_month, "period", "all", always=sky == "all")
+    ]
+    return pd.DataFrame(rows).round(3)
+
+
+def _with_whole(
+    frame: pd.DataFrame, column: str, whole: str, always: bool = False
+) -> Iterator[tuple[object, pd.DataFrame]]:
+    """The frame under the name `whole`, then its groups. One group alone stands for the whole."""
+    groups = frame.groupby(column)
+    if len(groups) > 1 or (always and len(groups)):
+        yield whole, frame
+    yield from groups

@@ -1,0 +1,1 @@
+"""The batch job: settings, inputs, execution, the cache, outputs and downloads."""
