@@ -82,7 +82,15 @@ def put(file: netCDF4.Dataset, table: Table, coordinates: tuple[str, ...] = ()) 
             if dimension not in file.dimensions:
                 file.createDimension(dimension, size)
         is_data = name not in dimensions and name not in coordinates
-        if values.dtype.kind in "OU":
+        if values.dtype.kind in "OU" and name in dimensions:
+            # As characters, since a CF coordinate variable must be numeric. xarray reads it as text.
+            values = values.astype(str)
+            length = file.createDimension(
+                f"{name}_length", np.char.encode(values, "utf-8").itemsize
+            )
+            variable = file.createVariable(name, "S1", (*dimensions, length.name))
+            variable._Encoding = "utf-8"
+        elif values.dtype.kind in "OU":
             variable = file.createVariable(name, str, dimensions)
             values = values.astype(object)
         else:
@@ -91,7 +99,7 @@ def put(file: netCDF4.Dataset, table: Table, coordinates: tuple[str, ...] = ()) 
                 values.dtype,
                 dimensions,
                 compression="zlib" if values.ndim > 1 else None,
-                complevel=1,
+                complevel=2,
                 fill_value=np.nan if is_data and values.dtype.kind == "f" else False,
             )
         variable.setncatts(attrs)
@@ -116,15 +124,19 @@ def read_table(name: str | Path, needs: str, kind: str) -> tuple[Table, dict[str
             file.set_auto_mask(False)
             attrs = dict(file.__dict__)
             check_format(name, attrs, needs in file.variables, kind)
-            return {
-                k: (v.dimensions, v[...], dict(v.__dict__)) for k, v in file.variables.items()
-            }, attrs
+            return {name: _entry(variable) for name, variable in file.variables.items()}, attrs
     except FileNotFoundError:
         raise ColdskyError(f"{name}: no such file. `coldsky run` writes a {kind}.") from None
     except (OSError, RuntimeError) as error:
         raise ColdskyError(
             f"{name}: it is damaged or not NetCDF ({error}). Make it again."
         ) from None
+
+
+def _entry(variable: netCDF4.Variable) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
+    values = variable[...]  # characters come as strings, with one dimension fewer
+    attrs = {key: value for key, value in variable.__dict__.items() if key != "_Encoding"}
+    return variable.dimensions[: values.ndim], values, attrs
 
 
 def check_format(name: str | Path, attrs: Mapping[str, Any], right_kind: bool, kind: str) -> None:

@@ -69,18 +69,26 @@ def base_map(
     region: str,
     extent: tuple[float, ...] | None = None,
     projection: ccrs.Projection | None = None,
+    steps: int = 1600,
     alone: bool = False,
 ) -> Base:
-    """`extent` crops the region. A region drawn `alone` has no land round it."""
+    """`extent` crops the region, and detail finer than its width in `steps` is left out.
+
+    A region drawn `alone` has no land round it.
+    """
     outline = regions.outline(region)
     if extent:
         outline = regions.polygons(outline & shapely.box(*extent))
     west, south, east, north = outline.bounds
     projection = projection or equal_area(region, outline.bounds)
-    detail = max(east - west, north - south) / (1000 if alone else 4000)
+    detail = max(east - west, north - south) / steps
+    left, bottom, right, top = project(projection, outline).bounds
     outline = shapely.make_valid(shapely.simplify(outline, detail))
+    parts = shapely.get_parts(regions.polygons(outline))
+    outline = shapely.MultiPolygon(
+        list(parts[shapely.area(parts) >= min((4 * detail) ** 2, shapely.area(parts).max())])
+    )
     shown = project(projection, outline)
-    left, bottom, right, top = shown.bounds
     alone = alone or region == regions.CONUS
     margin = (0.004 if alone else 0.03) * max(right - left, top - bottom)
     bounds = (left - margin, bottom - margin, right + margin, top + margin)
@@ -88,19 +96,20 @@ def base_map(
     across = max(east - west, north - south) * (not alone)
     wider = min(across, (360 - (east - west)) / 2 - 1e-6, 50)
     view = (west - wider, max(south - across, -90), east + wider, min(north + across, 90))
-    layers = ("states",) if alone else ("states", "countries")
-    pieces = {
-        layer: [
-            shapely.simplify(piece, detail)
-            for name, shape in regions.shapes(layer).items()
-            if not (piece := regions.within_bounds(shape, view)).is_empty
-            and name != "United States of America"  # the states have a finer coast
-        ]
+    layers = ("states",) * (region == regions.CONUS) if alone else ("states", "countries")
+    land = [
+        regions.within_bounds(shape, view)
         for layer in layers
-    }
-    land = shapely.GeometryCollection([piece for layer in pieces.values() for piece in layer])
-    edges = shapely.GeometryCollection([piece.boundary for piece in land.geoms])
-    surroundings = None if alone else as_path(project(projection, land))
+        for name, shape in regions.shapes(layer).items()
+        if name != "United States of America"  # the states have a finer coast
+    ]
+    # Joined before they are simplified, so that a border between two states stays one line.
+    edges = shapely.union_all([piece.boundary for piece in land if not piece.is_empty])
+    if alone:
+        edges = edges - regions.outline(region).boundary if layers else edges
+    edges = shapely.simplify(shapely.line_merge(edges), detail)
+    coarse_land = shapely.simplify(shapely.GeometryCollection(land), detail)
+    surroundings = None if alone else as_path(project(projection, coarse_land))
     return Base(
         projection,
         outline,

@@ -15,10 +15,10 @@ from .. import __version__
 from ..grid import regions
 from ..settings import Maps
 from .charts import paper_stations, station_figure
-from .contents import Atlas
-from .maps import describe_radiator, map_figure
+from .contents import Atlas, credit, heading
+from .maps import describe_radiator, error_text, map_figure
 from .panel import Subject
-from .style import MUTED, file_metadata, house_style, in_units, title_of, unit_label
+from .style import MUTED, file_metadata, house_style, title_of
 
 _WIDTH, _HEIGHT = 11.0, 8.5
 _DEPRESSION = "sky_temperature_depression"
@@ -28,16 +28,12 @@ _CHARTS, _CHARTS_ON_A_PAGE = 8, 2
 
 def atlas_pdf(atlas: Atlas, maps: Maps) -> bytes:
     buffer = io.BytesIO()
-    metadata = file_metadata("pdf") | {"Title": _title(atlas.grid)}
+    metadata = file_metadata("pdf") | {"Title": heading(atlas.grid)}
     with house_style(), PdfPages(buffer, metadata=metadata) as pdf:
         for number, page in enumerate(_pages(atlas, replace(maps, width=_WIDTH)), 1):
             page.text(0.965, 0.025, str(number), size=8, color=MUTED, ha="right")
             pdf.savefig(page)
     return buffer.getvalue()
-
-
-def _title(grid: xr.Dataset) -> str:
-    return f"Sky temperature and radiative cooling in {regions.title(grid.attrs['region'])}"
 
 
 def _pages(atlas: Atlas, maps: Maps) -> Iterator[Figure]:
@@ -63,9 +59,7 @@ def _pages(atlas: Atlas, maps: Maps) -> Iterator[Figure]:
     ]
     for start in range(0, len(chosen), _CHARTS_ON_A_PAGE):
         rows = chosen[start : start + _CHARTS_ON_A_PAGE]
-        page = station_figure(rows, (_WIDTH, _HEIGHT), maps.units, maps.style == "colour")
-        page.set_layout_engine("constrained", w_pad=0.3, h_pad=0.12)
-        yield page
+        yield station_figure(rows, (_WIDTH, _HEIGHT), maps.units, maps.style == "colour", 0.055)
 
 
 def _spread_of_climates(stations: xr.Dataset, grid: xr.Dataset) -> list[str]:
@@ -88,34 +82,36 @@ def _spread_of_climates(stations: xr.Dataset, grid: xr.Dataset) -> list[str]:
 def _method_page(atlas: Atlas, units: str) -> Figure:
     grid = atlas.grid
     page = Figure(figsize=(_WIDTH, _HEIGHT))
-    page.text(0.06, 0.92, _title(grid), size=19, weight="bold", va="top")
-    byline = f"Data: {grid.attrs['source']}, {grid.attrs['station_count']:,} stations. Model: {grid.attrs['model']}."
+    page.text(0.06, 0.92, heading(grid), size=19, weight="bold", va="top")
     page.text(
-        0.06, 0.868, f"{byline} Made with coldsky {__version__}.", size=10, color=MUTED, va="top"
+        0.06,
+        0.868,
+        f"{credit(grid)} Made with coldsky {__version__}.",
+        size=10,
+        color=MUTED,
+        va="top",
     )
     for left, sections in ((0.06, _method(grid)), (0.53, _accuracy(atlas))):
         top = 0.80
-        for heading, body in sections.items():
-            text = textwrap.fill(body, 70)
-            page.text(left, top, heading, size=11, weight="bold", va="top")
-            page.text(left, top - 0.028, text, size=9, va="top", linespacing=1.4)
-            top -= 0.05 + 0.0205 * (text.count("\n") + 1)
-            if heading == "Accuracy of the maps":
-                top = _score_table(page, grid, units, left, top + 0.008)
+        for name, body in sections.items():
+            text = textwrap.fill(body, 63)
+            page.text(left, top, name, size=11, weight="bold", va="top")
+            page.text(left, top - 0.028, text, size=10, va="top", linespacing=1.4)
+            top -= 0.055 + 0.0228 * (text.count("\n") + 1)
+            if name == "Accuracy of the maps":
+                top = _score_table(page, atlas, units, left, top + 0.008)
     return page
 
 
-def _score_table(page: Figure, grid: xr.Dataset, units: str, left: float, top: float) -> float:
+def _score_table(page: Figure, atlas: Atlas, units: str, left: float, top: float) -> float:
+    grid = atlas.grid
     scores = json.loads(grid.attrs["cross_validation"])
     rows = [("", "RMS error", "Inside 90 %")]
     for name in (_DEPRESSION, *_SHEETS):
         if name in scores:
-            error = in_units(scores[name]["rmse"], f"{name}_uncertainty", units)
-            unit = unit_label(f"{name}_uncertainty", units).replace("%", "points")
+            error = error_text(grid, name, atlas.months(name, Maps()), units)
             title = title_of(name, grid.cool_sky_threshold, units).replace("sky temperature", "sky")
-            rows.append(
-                (title, f"{error:.1f} {unit}", f"{scores[name]['percent_inside_90']:.0f} %")
-            )
+            rows.append((title, error, f"{scores[name]['percent_inside_90']:.0f} %"))
     for row in rows:
         for text, x, side in zip(row, (0, 0.335, 0.42), ("left", "right", "right"), strict=True):
             page.text(
@@ -166,7 +162,7 @@ def _accuracy(atlas: Atlas) -> dict[str, str]:
         "than that of the long-term climate.",
         "Accuracy of the model": "These errors do not include the sky model's own. Martin and "
         "Berdahl put that at up to about 2 K in a monthly mean for theirs, and other published "
-        "models differ from it by several kelvin. It is the larger doubt in most places.",
+        "models differ from it by several kelvin.",
         "Reading the maps": "Hatching marks terrain above the highest station, "
         f"{atlas.grid.attrs['highest_station']:,.0f} m. There the map shows the value for that "
         "height, and is an extrapolation. Mountains and coasts vary over shorter distances than "

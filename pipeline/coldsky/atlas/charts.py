@@ -60,11 +60,16 @@ def station_figure(
     size: tuple[float, float],
     units: str = "C",
     in_colour: bool = True,
+    margin: float = 0.004,
 ) -> Figure:
     """A row for each station, as in Martin and Berdahl's Figure 8."""
     with house_style():
         figure = Figure(figsize=size, layout="constrained")
-        rows = np.atleast_1d(np.array(figure.subfigures(len(stations), 1, hspace=0.04)))
+        heights = [margin, *[(1 - 2 * margin) / len(stations)] * len(stations), margin]
+        frame = figure.add_gridspec(
+            len(heights), 3, height_ratios=heights, width_ratios=[margin, 1, margin]
+        )
+        rows = [figure.add_subfigure(frame[row + 1, 1]) for row in range(len(stations))]
         for row, station in zip(rows, stations, strict=True):
             if not (months := chart_months(station)):
                 raise ColdskyError(f"{station_label(station)} has no complete month to chart.")
@@ -89,7 +94,7 @@ def _histograms(
 ) -> None:
     shares = station.depression_histogram.sel(month=months).values
     edges = in_units(np.arange(-1.0, 32), "sky_temperature_depression", units)
-    offset = 10 * np.ceil(shares.max() / 10)
+    offset = 10 * np.ceil(1.05 * shares.max() / 10)
     for row, (month, share) in enumerate(zip(months, shares, strict=True)):
         floor = offset * (len(months) - 1 - row)
         ax.stairs(floor + share, edges, baseline=floor, fill=True, color=colours[row], alpha=0.25)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from .. import netcdf
 from ..errors import ColdskyError
-from ..grid.regions import INSETS, inset_file
+from ..grid.regions import INSETS, inset_file, title
 from ..record import DAYS_IN_MONTH
 from ..settings import Maps
 from .style import Scale, base_name, in_units, make_scale
@@ -67,6 +67,18 @@ def of_month(values: xr.DataArray, month: int | None) -> np.ndarray:
         return values.sel(month=month).values
     weights = DAYS_IN_MONTH / DAYS_IN_MONTH.sum()
     return values.transpose(..., "month").values @ weights
+
+
+def heading(grid: xr.Dataset) -> str:
+    place = title(grid.attrs["region"])
+    return "Sky temperature and radiative cooling" + f" in {place}" * (place != "the region")
+
+
+def credit(grid: xr.Dataset) -> str:
+    about = grid.attrs
+    return (
+        f"Data: {about['source']} ({about['station_count']:,} stations). Model: {about['model']}."
+    )
 
 
 def scores(grid: xr.Dataset, variable: str) -> dict[str, float]:

@@ -19,11 +19,14 @@ def place_labels(
     texts: list[str],
     height: float,
     area: shapely.Geometry,
-    dots: np.ndarray,
+    clutter: shapely.Geometry,
 ) -> list[Label]:
-    """`lines` and `texts` are by level, and `height` is the font's size in the lines' units."""
+    """`lines` and `texts` are by level, and `height` is the font's size in the lines' units.
+
+    Labels stay inside `area`, and off the dots and hatching of `clutter` where they can.
+    """
     shapely.prepare(area)
-    stations = shapely.STRtree(shapely.points(dots))
+    obstacles = shapely.STRtree(shapely.get_parts(shapely.get_parts(clutter)))
     by_level = [shapely.MultiLineString(level) for level in lines]
     shapely.prepare(by_level)
     labels: list[Label] = []
@@ -47,9 +50,12 @@ def place_labels(
         for other in (level - 1, level + 1):
             if 0 <= other < len(lines):
                 free &= ~shapely.intersects(by_level[other], boxes)
-        hidden_dots = np.bincount(stations.query(boxes, "intersects")[0], minlength=len(boxes))
-        cost = 6 * (1 - chord / width) + 0.5 * np.abs(direction[:, 1]) + 2 * hidden_dots
-        count = 1 + int(line.length / (45 * height))
+        hidden = np.bincount(
+            obstacles.query(shapely.buffer(boxes, height / 3, quad_segs=1), "intersects")[0],
+            minlength=len(boxes),
+        )
+        cost = 6 * (1 - chord / width) + 0.5 * np.abs(direction[:, 1]) + 2 * hidden
+        count = 1 + int(line.length / (32 * height))
         for target in (np.arange(count) + 0.5) / count * line.length:
             for label in labels:
                 gap = height * (10 if label.level == level and count > 1 else 2.6)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -13,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..variables import MONTH_NAMES
-from .contents import scores
+from ..variables import MONTH_NAMES, VARIABLES
+from .contents import credit, scores
 from .panel import HATCH, MEASURED_DOT, STATION_DOT, Subject, base_of, draw_panel
 from .style import FAINT, MUTED, Scale, base_name, house_style, in_units, number, unit_label
 
@@ -52,14 +53,14 @@ def _map_figure(
     if single and (when := period(subject._replace(month=months[0]))):
         title += f", {when if months[0] else when.lower()}"
     title = _wrapped(title, width - 2 * margin, 1.4 * font * 1.12)
-    caption = _wrapped(_caption(subject), width - 2 * margin, 0.75 * font)
+    caption = _wrapped(_caption(subject, months), width - 2 * margin, 0.75 * font)
 
     columns = _SHEET_COLUMNS.get(len(months), 3) + (base.aspect > 0.9 and not single)
     if page_height and len(months) in (5, 6):
         columns = 3
     rows = -(-len(months) // columns)
     head = margin + em * (1.8 * (title.count("\n") + 1) + 0.4)
-    foot = margin + em * (1.0 * (caption.count("\n") + 1) + 3.4 + 4.2 * in_colour)
+    foot = margin + em * (1.0 * (caption.count("\n") + 1) + 3.2 + 4.8 * in_colour)
     heading = 0 if single else 1.9 * em
     cell_width = (width - 2 * margin) / columns
     panel_width = cell_width * (1 if single else 0.96)
@@ -97,7 +98,7 @@ def _map_figure(
         margin / width, margin / height, caption, size=0.75 * font, color=MUTED, va="bottom"
     )
     if in_colour:
-        bar = figure.add_axes(box(0.17 * width, foot - 2.3 * em, 0.66 * width, 0.9 * em))
+        bar = figure.add_axes(box(0.17 * width, foot - 2.7 * em, 0.66 * width, 0.9 * em))
         colour_bar(subject.scale, font, cax=bar)
     if handles := _key(subject, drawn, font):
         above_caption = margin + em * (caption.count("\n") + 1.3)
@@ -125,7 +126,10 @@ def draw_on(ax: Axes, subject: Subject, with_bar: bool) -> None:
 
 
 def _wrapped(text: str, inches: float, font: float) -> str:
-    return textwrap.fill(text, int(inches * 72 / (0.54 * font)))
+    characters = int(inches * 72 / (0.54 * font))
+    return "\n".join(
+        textwrap.fill(line, characters, break_on_hyphens=False) for line in text.split("\n")
+    )
 
 
 def colour_bar(
@@ -153,7 +157,6 @@ def colour_bar(
 
 
 def _key(subject: Subject, drawn: set[str], font: float) -> list[Line2D | Patch]:
-    highest = subject.atlas.grid.attrs["highest_station"]
     in_colour = subject.maps.style == "colour"
     items: dict[str, Line2D | Patch] = {
         "stations": Line2D([], [], ms=0.45 * font, label="Station", **STATION_DOT),
@@ -162,7 +165,7 @@ def _key(subject: Subject, drawn: set[str], font: float) -> list[Line2D | Patch]
         "extrapolated": Patch(
             facecolor=subject.scale.colours[-2] if in_colour else "white",
             edgecolor="white" if in_colour else MUTED, hatch=HATCH, lw=0,
-            label=f"Extrapolated: above the highest station ({highest:,.0f} m)",
+            label="Extrapolated: above the highest station",
         ),
         "masked": Patch(facecolor=FAINT, label="No station near"),
     }  # fmt: skip
@@ -170,22 +173,31 @@ def _key(subject: Subject, drawn: set[str], font: float) -> list[Line2D | Patch]
     return [item for name, item in items.items() if name in kinds]
 
 
-def _caption(subject: Subject) -> str:
+def _caption(subject: Subject, months: Sequence[int | None]) -> str:
     grid, variable, units = subject.atlas.grid, subject.variable, subject.maps.units
-    parts = [
-        f"Data: {grid.attrs['source']}, {grid.attrs['station_count']:,} stations. Model: {grid.attrs['model']}."
-    ]
+    parts = [credit(grid)]
     if base_name(variable) == "radiator_cooling_power":
         parts.append(describe_radiator(grid.attrs["radiator"]))
     if variable != base_name(variable):
         parts.append("One standard deviation of a station's typical month.")
-    elif score := scores(grid, variable):
-        error = in_units(score["rmse"], f"{variable}_uncertainty", units)
-        unit = unit_label(f"{variable}_uncertainty", units).replace("%", "points")
-        parts.append(f"Monthly RMS error at left-out stations: {error:.2g} {unit}".rstrip() + ".")
-    return " ".join(
-        [*parts, "Kriged with elevation, and smoothed for drawing. Equal-area projection."]
-    )
+    elif scores(grid, variable):
+        what = (
+            "RMS error of a month"
+            if period(subject._replace(month=None)) and None in months
+            else "RMS error"
+        )
+        parts.append(f"{what} at left-out stations: {error_text(grid, variable, months, units)}.")
+    method = "Kriged with elevation, and smoothed for drawing. Equal-area projection."
+    return f"{' '.join(parts)}\n{method}"
+
+
+def error_text(grid: xr.Dataset, variable: str, months: Sequence[int | None], units: str) -> str:
+    """The cross-validated error in the months shown, with its unit."""
+    score, spread = scores(grid, variable), f"{variable}_uncertainty"
+    errors = [score["rmse_by_month"][month - 1] if month else score["rmse"] for month in months]
+    error = in_units(np.sqrt(np.mean(np.square(errors))), spread, units)
+    decimals = max(VARIABLES[variable].decimals, 1)
+    return f"{error:.{decimals}f} {unit_label(spread, units).replace('%', 'points')}".rstrip()
 
 
 def describe_radiator(attribute: str) -> str:

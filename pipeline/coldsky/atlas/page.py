@@ -17,7 +17,7 @@ from ..settings import Maps
 from ..stations.sky import PYRGEOMETER
 from ..variables import MONTH_NAMES, VARIABLES
 from .charts import station_label
-from .contents import Atlas, scores
+from .contents import Atlas, credit, heading, scores
 from .maps import describe_radiator
 from .panel import base_of
 from .style import in_units
@@ -123,12 +123,9 @@ def atlas_page(atlas: Atlas, maps: Maps) -> bytes:
 
     error = scores(grid, _VARIABLES[0])["rmse"]
     parts = {
-        "TITLE": html.escape(
-            f"Sky temperature and radiative cooling in {regions.title(grid.attrs['region'])}"
-        ),
+        "TITLE": html.escape(heading(grid)),
         "CAPTION": html.escape(
-            f"Data: {grid.attrs['source']}, {grid.attrs['station_count']:,} stations. "
-            f"Model: {grid.attrs['model']}. At left-out stations the monthly depression is in "
+            f"{credit(grid)} At left-out stations the monthly depression is in "
             f"error by {error:.1f} K RMS."
         ),
         # Escaped, so that no station's name can end the script element.

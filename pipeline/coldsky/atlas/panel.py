@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
@@ -21,8 +22,8 @@ from .labels import place_labels
 from .style import FAINT, INK, MUTED, Scale, base_name, in_units, number
 
 # Left, bottom, width and height, in the empty corner of a map of the contiguous US
-_INSET_PLACES = {"Alaska": (0.0, -0.02, 0.235, 0.27), "Hawaii": (0.24, -0.02, 0.115, 0.125)}
-_INSET_EXTENTS = {"Alaska": (-180, 50, -129, 72), "Hawaii": (-161, 18, -154, 23)}
+_INSET_PLACES = {"Alaska": (0.0, 0.0, 0.225, 0.265), "Hawaii": (0.235, 0.005, 0.115, 0.125)}
+_INSET_EXTENTS = {"Alaska": (-171.9, 50, -129, 72), "Hawaii": (-161, 18, -154, 23)}
 HATCH = "//////"
 STATION_DOT: dict[str, Any] = {"marker": "o", "mfc": INK, "mec": "white", "ls": ""}
 MEASURED_DOT: dict[str, Any] = {"marker": "^", "mfc": "#d55e00", "mec": "white", "ls": ""}
@@ -40,17 +41,17 @@ class Subject(NamedTuple):
         return in_units(monthly.astype(float), self.variable, self.maps.units)
 
 
-def base_of(grid: xr.Dataset, projection: Any = None) -> Base:
+def base_of(grid: xr.Dataset, projection: Any = None, steps: int = 1600) -> Base:
     half = float(grid.lat[1] - grid.lat[0]) / 2
     lat, lon = grid.lat.values, grid.lon.values
     extent = (lon[0] - half, lat[0] - half, lon[-1] + half, lat[-1] + half)
-    return base_map(grid.attrs["region"], extent, projection)
+    return base_map(grid.attrs["region"], extent, projection, steps)
 
 
 def draw_panel(ax: Axes, subject: Subject, size: float, *, detailed: bool = True) -> set[str]:
     """`size` is the labels' font size. Returns the things drawn that need explaining."""
     grid, stations = subject.atlas.grid, subject.atlas.stations
-    base = base_of(grid, getattr(ax, "projection", None))
+    base = base_of(grid, getattr(ax, "projection", None), _steps(ax))
     _frame(ax, base)
     drawn: set[str] = set()
     dots = np.empty((0, 2))
@@ -61,6 +62,11 @@ def draw_panel(ax: Axes, subject: Subject, size: float, *, detailed: bool = True
         for name in _INSET_PLACES:
             _draw_inset(ax, name, subject, stations, size, drawn, detailed)
     return drawn
+
+
+def _steps(ax: Axes) -> int:
+    """Detail to about 1/150 inch. More would only swell a PDF."""
+    return int(2 ** np.round(np.log2(150 * ax.bbox.width / ax.figure.dpi)))
 
 
 def _frame(ax: Axes, base: Base) -> None:
@@ -83,11 +89,14 @@ def _add(ax: Axes, path: Path, clip: Path | None = None, **style: Any) -> None:
 
 
 def _draw_outline(ax: Axes, base: Base, size: float, in_colour: bool) -> None:
-    colour = "white" if in_colour else "#9a9a9a"
-    _add(ax, base.borders, base.region, edgecolor=colour, lw=0.05 * size, alpha=0.8, zorder=2)
+    # White on a faint shadow shows on the palest band and on the darkest.
+    strokes = [(INK, 0.11, 0.2), ("white", 0.045, 0.75)] if in_colour else [("#9a9a9a", 0.05, 1)]
+    for colour, width, alpha in strokes:
+        clip = None if base.surroundings is None else base.region
+        _add(ax, base.borders, clip, edgecolor=colour, lw=width * size, alpha=alpha, zorder=2)
     if base.surroundings is not None:
         _add(ax, base.borders, edgecolor="#b5b5b5", lw=0.04 * size, zorder=0.6)
-    _add(ax, base.region, edgecolor=MUTED, lw=0.055 * size, zorder=3)
+    _add(ax, base.region, edgecolor=MUTED, lw=0.05 * size, zorder=3)
 
 
 def _draw_field(
@@ -118,21 +127,30 @@ def _draw_field(
 
     def projected(shape: shapely.Geometry) -> shapely.Geometry:
         inside = shapely.clip_by_rect(shape, *base.outline.bounds)
-        return shapely.simplify(project(base.projection, inside), point / 20)
+        return shapely.simplify(project(base.projection, inside), point / 8)
 
     if in_colour:  # each band lies over the whole of the one below, so no gap can show between
-        _add(ax, clip, facecolor=scale.colours[0], zorder=1)
-        for above, colour in zip(sets, scale.colours[1:], strict=True):
-            _add(ax, as_path(projected(above)), clip, facecolor=colour, zorder=1)
+        paths = [as_path(shapely.box(*base.bounds)), *(as_path(projected(above)) for above in sets)]
+        bands = PathCollection(
+            paths, facecolors=scale.colours, lw=0, transform=ax.transData, zorder=1
+        )
+        bands.set_clip_path(clip, ax.transData)
+        ax.add_collection(bands, autolim=False)
     higher = (grid.elevation > grid.attrs["highest_station"]).where(grid.elevation.notnull())
     high = contours.where(field._replace(values=higher.values))
+    clutter = shapely.multipoints(dots)
     if not high.is_empty:
-        hatch = {"hatch": HATCH, "edgecolor": "white" if in_colour else MUTED, "lw": 0}
+        clutter = shapely.GeometryCollection([clutter, projected(high)])
+        hatch = {
+            "hatch": HATCH * (1 if size > 6.5 else 2),
+            "edgecolor": "white" if in_colour else MUTED,
+            "lw": 0,
+        }
         _add(ax, as_path(projected(high)), clip, zorder=1.5, **hatch)
         drawn.add("extrapolated")
     lines = [[projected(line) for line in contours.lines_of(above, area)] for above in sets]
     lines = [[part for line in level for part in shapely.get_parts(line)] for level in lines]
-    _draw_lines(ax, lines, subject, size, size * point, shapely.make_valid(shown), dots)
+    _draw_lines(ax, lines, subject, size, size * point, shapely.make_valid(shown), clutter)
 
 
 def _draw_lines(
@@ -142,19 +160,19 @@ def _draw_lines(
     size: float,
     height: float,
     area: shapely.Geometry,
-    dots: np.ndarray,
+    clutter: shapely.Geometry,
 ) -> None:
     scale, in_colour = subject.scale, subject.maps.style == "colour"
     texts = [number(level) for level in scale.levels]
-    labels = place_labels(lines, texts, height, area, dots)
+    labels = place_labels(lines, texts, height, area, clutter)
     # The line is cut for its label. A halo would turn the text into outlines in PDF and SVG.
     gaps = shapely.union_all([label.box for label in labels])
     visible = shapely.MultiLineString([line for level in lines for line in level]) - gaps
-    width = size * (0.055 if in_colour else 0.11)
+    width = size * (0.07 if in_colour else 0.11)
     _add(ax, as_path(visible), edgecolor=INK, lw=width, alpha=0.75 if in_colour else 1, zorder=4)
     for label in labels:
         behind = scale.colours[label.level : label.level + 2, :3].mean(axis=0)
-        dark = in_colour and behind @ (0.2126, 0.7152, 0.0722) < 0.46
+        dark = in_colour and behind @ (0.2126, 0.7152, 0.0722) < 0.5
         ax.text(
             label.x, label.y, texts[label.level], rotation=label.angle, rotation_mode="anchor",
             ha="center", va="center_baseline", size=size, color="white" if dark else INK,
@@ -199,7 +217,7 @@ def _draw_inset(
 ) -> None:
     """Contours where cross-validation supports them, and otherwise the stations' own values."""
     region, grid = f"state:{name}", subject.atlas.insets.get(name)
-    base = base_map(region, _INSET_EXTENTS[name], alone=True)
+    base = base_map(region, _INSET_EXTENTS[name], None, _steps(parent) // 6, alone=True)
     shown, xy = _on_map(base, region, stations)
     contoured = grid is not None and supports_contours(grid, subject.variable)
     if not len(xy) or not (contoured or subject.variable == base_name(subject.variable)):
@@ -212,7 +230,7 @@ def _draw_inset(
             dots = _draw_stations(ax, base, grid, shown, 0.65 * size, drawn)
         _draw_field(ax, base, grid, subject, 0.85 * size, dots, drawn, 2.5 if detailed else 4)
     else:
-        _add(ax, base.region, facecolor=FAINT, edgecolor=MUTED, lw=0.055 * size)
+        _add(ax, base.region, edgecolor=MUTED, lw=0.05 * size)
         _draw_values(ax, xy, subject.values(shown), subject, size * (1 if detailed else 0.8))
         drawn.add("values")
 

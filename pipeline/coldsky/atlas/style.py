@@ -143,7 +143,8 @@ def make_scale(variable: str, values: np.ndarray, threshold: float, maps: Maps) 
     if variable in maps.colours:
         name, span = maps.colours[variable], (0.0, 1.0)
     else:
-        name, span = _default_colours(variable), (0.03, 0.85)
+        name = _default_colours(variable)
+        span = (0.03, 0.66 if name == "oslo_r" else 0.85)  # short of black, which would hide lines
     colours = colour_map(name)(np.linspace(*span, len(levels) + 1))
     title = maps.titles.get(variable) or title_of(variable, threshold, maps.units)
     return Scale(title, unit, np.round(np.array(levels, float), 9), colours, percent)
@@ -155,4 +156,4 @@ def _default_colours(variable: str) -> str:
         return "acton_r"
     if VARIABLES[variable].units == "degC" or variable == "sky_emissivity":
         return "lajolla_r"
-    return "davos_r" if "cool_sky" in variable else "navia_r"
+    return "oslo_r" if "cool_sky" in variable else "navia_r"

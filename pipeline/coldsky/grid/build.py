@@ -89,8 +89,8 @@ def make_grid(stations: xr.Dataset, settings: Grid, mapper: Mapper = map) -> xr.
         return variable if len(full) == 12 else variable[0]
 
     wanted = {"elevation": elevation[:, None]}
-    for name, (mean, variance) in results.items():
-        wanted |= {name: mean, f"{name}_uncertainty": np.sqrt(variance)}
+    for name, (mean, deviation) in results.items():
+        wanted |= {name: mean, f"{name}_uncertainty": deviation}
     axes = {"month": np.arange(1, 13, dtype=np.int32), "lat": cells.lat, "lon": cells.lon}
     grid = xr.Dataset(
         {name: on_cells(name, values) for name, values in wanted.items()},

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..record import DAYS_IN_MONTH
-from ..variables import FAMILIES
+from ..variables import FAMILIES, VARIABLES
 from . import sphere, surface, terrain
 from .kriging import Covariance
 from .surface import Mapper
@@ -54,7 +54,7 @@ def fit(
 
 
 def predict(fields: Fields, targets: np.ndarray, mapper: Mapper = map) -> dict[str, np.ndarray]:
-    """Each variable's value and variance, by target and month."""
+    """Each variable's value and standard deviation, by target and month."""
     results = {}
     for family in FAMILIES:
         shape = fields.covariances[family[0]]
@@ -62,7 +62,18 @@ def predict(fields: Fields, targets: np.ndarray, mapper: Mapper = map) -> dict[s
         results |= _unstack(fields, family, stacked)
     for name, limits in _BOUNDS.items():
         np.clip(results[name][0], *limits, out=results[name][0])
-    return _with_derived(results)
+    for name, (mean, _) in results.items():  # first, so that derived values agree to the last bit
+        mean[:] = _rounded(name, mean)
+    return {
+        name: _rounded(name, np.array([mean, np.sqrt(variance)]))
+        for name, (mean, variance) in _with_derived(results).items()
+    }
+
+
+def _rounded(name: str, values: np.ndarray) -> np.ndarray:
+    """To a binary fraction, a digit finer than is ever printed. It makes grid.nc a third the size."""
+    scale = 2 ** int(np.ceil((VARIABLES[name].decimals + 1) * np.log2(10)))
+    return np.round(values * scale) / scale
 
 
 def score(fields: Fields, mapper: Mapper = map) -> dict[str, dict[str, Any]]:

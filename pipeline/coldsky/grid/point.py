@@ -89,9 +89,9 @@ def answers(
             "month": list(range(1, 13)),
         }
         for name in GRIDDED:
-            (mean, variance), listed = results[name][:, i], _lister(name)
+            (mean, deviation), listed = results[name][:, i], _lister(name)
             if len(mean) == 12:
-                answer |= {name: listed(mean), f"{name}_uncertainty": listed(np.sqrt(variance))}
+                answer |= {name: listed(mean), f"{name}_uncertainty": listed(deviation)}
         found.append(answer | {"nearest_stations": _nearest(atlas.stations, lat, lon)})
     return found
 
@@ -118,7 +118,7 @@ def compare_with_measured(atlas: FittedAtlas, measured: xr.Dataset) -> list[dict
     """Each measured month beside the atlas's depression there, at the station's own height."""
     lat, lon = measured.lat.values, measured.lon.values
     points = fields.points_at(lat, lon, measured.elevation.values)
-    mapped, variance = fields.predict(atlas.fields, points)[_DEPRESSION]
+    mapped, deviation = fields.predict(atlas.fields, points)[_DEPRESSION]
     observed = measured[_DEPRESSION].values
     return [
         {
@@ -127,7 +127,7 @@ def compare_with_measured(atlas: FittedAtlas, measured: xr.Dataset) -> list[dict
             "years": int(measured.valid_years[i, month]),
             "measured": round(float(observed[i, month]), 2),
             "atlas": round(float(mapped[i, month]), 2),
-            "uncertainty": round(float(np.sqrt(variance[i, month])), 2),
+            "uncertainty": round(float(deviation[i, month]), 2),
             "difference": round(float(mapped[i, month] - observed[i, month]), 2),
         }
         for i, month in zip(*np.nonzero(np.isfinite(observed + mapped)), strict=True)

@@ -15,13 +15,12 @@ from .common import (
     drop_placeholders,
     station_id,
     station_name,
-    without,
 )
 from .delimited import read_columns
 from .text import Text, header_number
 
 _STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3, "minute": 4}
-# Zero-based column, missing-value code, and the divisor that gives our unit
+# Zero-based column, the value from which it is missing, and the divisor that gives our unit
 FIELDS = {
     "air_temperature": (6, 99.9, 1),
     "dew_point": (7, 99.9, 1),
@@ -60,7 +59,7 @@ def read(text: Text, location: int) -> Record:
     )
     year, month, day, hour, minute = (values.pop(name) for name in _STAMP)
     for name, (_, missing, divisor) in FIELDS.items():
-        values[name] = without(values[name], missing) / divisor
+        values[name] = np.where(values[name] < missing, values[name] / divisor, np.nan)
     values["longwave_down"][values["longwave_down"] <= 0] = np.nan
     values["ceiling"] = _ceilings(text, values["ceiling"], values["opaque_cover"], source)
     if np.nanmax(hour, initial=0) == 23 and np.count_nonzero(hour == 0) > 1:

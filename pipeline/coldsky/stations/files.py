@@ -112,7 +112,7 @@ def read_stations(name: str | Path) -> tuple[list[Station], dict[str, Any]]:
         and values.dtype == np.float32
     ]
     stations = []
-    for i, identifier in enumerate(columns["station"]):
+    for i, identifier in enumerate(columns["station"].tolist()):
         place = (float(columns[key][i]) for key in ("lat", "lon", "elevation", "utc_offset"))
         lat, lon, elevation, zone = place
         site = Site(identifier, columns["name"][i], lat, lon, elevation, zone, columns["state"][i])

@@ -94,7 +94,11 @@ def _sunshine_delay(record: Record) -> float:
     """Hours from solar noon to the centre of the record's sunshine. 0 if it is too short to tell."""
     if "ghi" not in record.values or len(record.time) < 60 * 24:
         return 0.0
-    by_hour = np.bincount(record.calendar.hour.astype(np.intp), np.fmax(record.values["ghi"], 0))
+    hour, ghi = record.calendar.hour.astype(np.intp), record.values["ghi"]
+    rows = np.bincount(hour, minlength=25)[1:]
+    if rows.min() < 0.8 * rows.max():  # chosen hours, such as clear ones, are not centred on noon
+        return 0.0
+    by_hour = np.bincount(hour, np.fmax(ghi, 0))
     shift = sun.meridian_offset(record.site.lon, record.site.utc_offset) - record.sun_lag
     angles = sun.hour_angle(np.arange(len(by_hour)) + shift)
     return float(np.angle(by_hour @ np.exp(1j * angles)) * 12 / np.pi) if by_hour.any() else 0.0

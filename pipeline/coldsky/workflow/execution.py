@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -94,6 +95,10 @@ class Runner:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         if not inline and self._pool is None:
+            # loky renews a worker that has grown, and warns of it. Drawing maps does that.
+            warnings.filterwarnings(
+                "ignore", "A worker (was restarted|stopped)", UserWarning, "loky"
+            )
             # Unlike multiprocessing, loky neither forks threads nor runs the user's script again.
             self._pool = ProcessPoolExecutor(
                 self.slots,
