@@ -73,6 +73,13 @@ def calendar_of(time: np.ndarray) -> Calendar:
     return Calendar(year, month, day, day_of_year, (time - days * DAY) / HOUR)
 
 
+def extremes(values: np.ndarray) -> tuple[float, float]:
+    """The least and greatest value, passing over NaN, which is slow and so done only if need be."""
+    if (lowest := values.min()) == lowest:
+        return lowest, values.max()
+    return np.fmin.reduce(values), np.fmax.reduce(values)
+
+
 def run_starts(values: np.ndarray) -> np.ndarray:
     """The index at which each run of equal values begins."""
     return np.flatnonzero(
@@ -122,7 +129,7 @@ class Record:
         """Hours on a steady clock, which runs on where a typical year changes its year."""
         if not self.typical:
             return self.time // HOUR
-        days = _LEAP_DAYS_BEFORE[self.calendar.month - 1] + self.calendar.day
+        days = _LEAP_DAYS_BEFORE.take(self.calendar.month - 1) + self.calendar.day
         if not self.leap_day.any():
             days -= self.calendar.month > 2
         return 24 * days + self.calendar.hour.astype(int)
@@ -130,10 +137,11 @@ class Record:
     def solar_time(self, lag: float) -> np.ndarray:
         """Apparent solar time in hours, `lag` hours before each stamp. It may pass 0 and 24."""
         shift = sun.meridian_offset(self.site.lon, self.site.utc_offset) - lag
-        return self.calendar.hour + (_EQUATION_OF_TIME + shift)[self.calendar.day_of_year]
+        hours = self.calendar.hour + (_EQUATION_OF_TIME + shift).take(self.calendar.day_of_year)
+        return hours.astype(np.float32)  # ample, and its cosine is ten times as fast
 
     def cos_zenith(self, lag: float) -> np.ndarray:
-        declination = _SIN_DECLINATION[self.calendar.day_of_year]
+        declination = _SIN_DECLINATION.take(self.calendar.day_of_year)
         return sun.cos_zenith(self.site.lat, declination, self.solar_time(lag))
 
     def sun_azimuth(self, lag: float) -> np.ndarray:

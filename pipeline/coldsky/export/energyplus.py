@@ -48,7 +48,7 @@ def rewritten_epw(record: Record, original: bytes, comment: str) -> bytes:
         zip(zip(year * dated, month, day, hour, strict=True), _infrared(record), strict=True)
     )
     lines, delimiter = [], location.delimiter
-    for line in text.data[location.start :].decode().split("\n"):
+    for line in text.lines(location.start):
         cells = split(line, delimiter)
         if delimiter != ",":
             cells = [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell).replace(",", " ") for cell in cells]

@@ -82,8 +82,8 @@ def _look_up(steps: np.ndarray, table: np.ndarray, x: np.ndarray) -> np.ndarray:
     position = (x - steps[0]) / (steps[1] - steps[0])
     inside = (position >= 0) & (position < len(table) - 1)
     index = np.where(inside, position, 0).astype(np.intp)
-    below = table[index]
-    return np.where(inside, below + (position - index) * (table[index + 1] - below), np.nan)
+    below = table.take(index)
+    return np.where(inside, below + (position - index) * (table[1:].take(index) - below), np.nan)
 
 
 def radiance_from_profile(

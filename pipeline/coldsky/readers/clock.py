@@ -2,15 +2,18 @@
 
 import re
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyarrow as pa
 
 from ..errors import ColdskyError
 from ..record import DAY, HOUR
 from ..variables import MONTH_NAMES
 from .delimited import as_numpy
 from .text import Text
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _MONTH_STARTS = (
@@ -60,7 +63,7 @@ def full_year(year: np.ndarray) -> np.ndarray:
 
 
 def from_labels(
-    dates: pa.DictionaryArray, times: pa.DictionaryArray, order: str | None, *, hint: str = ""
+    dates: "pa.DictionaryArray", times: "pa.DictionaryArray", order: str | None, *, hint: str = ""
 ) -> np.ndarray:
     """Stamps from columns of text. `order` settles day against month, and `hint` only suggests."""
     labels = dates.dictionary.to_pylist()
@@ -111,7 +114,7 @@ def _mend_midnights(day: np.ndarray, clock: np.ndarray) -> np.ndarray:
     return stamps
 
 
-def from_stamps(column: pa.Array, order: str | None) -> tuple[np.ndarray, np.ndarray]:
+def from_stamps(column: "pa.Array", order: str | None) -> tuple[np.ndarray, np.ndarray]:
     """Stamps from a column of dates with times, and each one's offset from UTC in hours, or NaN."""
     import pyarrow.compute as pc  # slow to import, and only tables need it
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..physics.clouds import CIRRUS_HEIGHT
-from ..record import DAY, Record, Site
+from ..record import DAY, Record, Site, extremes
 from .text import Text
 
 UNLIMITED, CIRROFORM, NO_CEILING_REPORT = 77777, 88888, 99999
@@ -68,7 +68,7 @@ def drop_placeholders(record: Record) -> Record:
     for name in ("total_cover", "opaque_cover", "ceiling", "longwave_down"):
         if (column := record.values.get(name)) is None:
             continue
-        lowest, highest = np.fmin.reduce(column), np.fmax.reduce(column)
+        lowest, highest = extremes(column)
         if lowest == highest:
             del record.values[name]
             value = "unlimited" if np.isinf(lowest) else f"{lowest:g}"

@@ -4,17 +4,17 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import csv
 
 from ..errors import ColdskyError
 from .text import Text, split, trimmed
 
+if TYPE_CHECKING:
+    import pyarrow as pa  # imported on use: whole runs go by without it
+
 _MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "NAN", "nan", "null", "NULL", "None", "-", "--"]
-LABELS = pa.dictionary(pa.int32(), pa.string())
-"""The type for text with few distinct values, such as dates."""
 
 
 def read_columns(
@@ -25,12 +25,16 @@ def read_columns(
     strings: Mapping[str, int] | None = None,
     *,
     widths: tuple[int, int],
-    string_type: pa.DataType = LABELS,
-) -> tuple[dict[str, np.ndarray], dict[str, pa.Array]]:
+    few_strings: bool = True,
+) -> tuple[dict[str, np.ndarray], dict[str, "pa.Array"]]:
     """Numeric and text columns, by zero-based position, from `text.head[first_line]` onward.
 
     A row of fewer or more cells than `widths` allows has had its values shifted, and is left out.
+    Text columns with `few_strings`, such as dates, come dictionary-encoded.
     """
+    import pyarrow as pa
+
+    string_type = pa.dictionary(pa.int32(), pa.string()) if few_strings else pa.string()
     if first_line >= len(text.head):
         raise ColdskyError("it has a header but no rows of weather. Get a fresh copy of the file.")
     strings = strings or {}
@@ -45,7 +49,7 @@ def read_columns(
     if len(first) >= widths[0] and len(trimmed(first)) <= widths[1] and max(types) < len(first):
         quoted = text.data.find(b'"', start) >= 0
         table = _parse(pa.py_buffer(text.data)[start:], delimiter, decimal, quoted, types)
-    if table is None or any(_has_blanks(table[f"f{i}"]) for i in strings.values()):
+    if table is None or any(table[f"f{i}"].null_count for i in strings.values()):
         tidy = _tidy(text, start, delimiter, decimal, numbers, list(types), widths)
         table = _parse(pa.py_buffer(tidy), "\t", ".", False, dict(enumerate(types.values())))
         assert table is not None
@@ -57,8 +61,15 @@ def read_columns(
 
 
 def _parse(
-    body: pa.Buffer, delimiter: str, decimal: str, quoted: bool, types: Mapping[int, pa.DataType]
-) -> pa.Table | None:
+    body: "pa.Buffer",
+    delimiter: str,
+    decimal: str,
+    quoted: bool,
+    types: Mapping[int, "pa.DataType"],
+) -> "pa.Table | None":
+    import pyarrow as pa
+    from pyarrow import csv
+
     named = {f"f{i}": kind for i, kind in types.items()}
     try:
         return csv.read_csv(
@@ -77,20 +88,16 @@ def _parse(
         return None
 
 
-def _has_blanks(column: pa.ChunkedArray) -> bool:
-    return bool(column.null_count)
-
-
-def _whole(column: pa.ChunkedArray) -> pa.Array:
+def _whole(column: "pa.ChunkedArray") -> "pa.Array":
     return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
-def as_numpy(array: pa.Array, dtype: type) -> np.ndarray:
+def as_numpy(array: "pa.Array", dtype: type) -> np.ndarray:
     """A view of an array's values. pyarrow's own `to_numpy` imports pandas, which is slow."""
     return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
-def _floats(column: pa.ChunkedArray) -> np.ndarray:
+def _floats(column: "pa.ChunkedArray") -> np.ndarray:
     array = _whole(column)
     values = as_numpy(array, np.float64).copy()
     if array.null_count:
@@ -101,10 +108,8 @@ def _floats(column: pa.ChunkedArray) -> np.ndarray:
 
 def _rows(text: Text, start: int, delimiter: str) -> Iterator[tuple[int, list[str], int]]:
     """The number and cells of each line that holds anything, and how many cells are in use."""
-    stream = io.BytesIO(text.data)
-    stream.seek(start)
-    for number, line in enumerate(stream, text.line_number(start)):
-        cells = split(line.decode().rstrip("\n"), delimiter)
+    for number, line in enumerate(text.lines(start), text.line_number(start)):
+        cells = split(line, delimiter)
         used = len(cells)
         while used and not cells[used - 1].strip():
             used -= 1

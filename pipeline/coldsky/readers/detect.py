@@ -1,6 +1,6 @@
 """Tells a file's format from its content, and reads it."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 
@@ -19,13 +19,16 @@ class UnknownFormat(ColdskyError):
     """The file is in none of the formats, as opposed to a damaged file in one of them."""
 
 
-def read_record(label: str, data: bytes, tables: Sequence[Table] = ()) -> Record:
+def read_record(
+    label: str, data: bytes, tables: Sequence[Table] = (), spare: Container[str] = ()
+) -> Record:
     """A file's samples, in our units and on our clock, not yet checked or averaged."""
     path = label.replace("\\", "/")
     try:
         text = decode(path.rsplit("/", 1)[-1], data)
     except ColdskyError as error:
         raise UnknownFormat(str(error)) from None
+    text.spare = spare
     for reader in SELF_DESCRIBING:
         if (index := reader.find(text)) is not None:
             return reader.read(text, index)

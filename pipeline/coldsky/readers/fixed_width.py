@@ -14,11 +14,12 @@ def read_rows(text: Text, start: int, widths: tuple[int, int]) -> np.ndarray:
     """The characters of the sound rows as a matrix. Without padding a row is `widths` long."""
     shortest, width = widths
     body = np.frombuffer(text.data, np.uint8)[start:]
-    if len(body) and len(body) % (width + 1) == 0:
-        rows = body.reshape(-1, width + 1)
-        if (rows[:, -1] == ord("\n")).all():
-            return rows
-    lines = [line.rstrip(b" \t,;") for line in text.data[start:].split(b"\n")]
+    for ending in (b"\n", b"\r\n"):
+        if len(body) and len(body) % (width + len(ending)) == 0:
+            rows = body.reshape(-1, width + len(ending))
+            if (rows[:, width:] == list(ending)).all():
+                return rows
+    lines = [line.rstrip(b" \t,;") for line in text.data[start:].splitlines()]
     sound = [line.ljust(width) for line in lines if shortest <= len(line) <= width]
     total = sum(map(bool, lines))
     if not total:

@@ -42,8 +42,7 @@ def read_sites(path: Path) -> list[Place]:
     columns, width = _columns(headings), len(headings.cells())
     if columns.get("elevation", (0, ""))[1].lower() not in ("", "m"):
         raise ColdskyError(f"{path}: elevations must be in m, not {columns['elevation'][1]}.")
-    lines = text.data[headings.end :].decode().split("\n")
-    for number, line in enumerate(lines, text.line_number(headings.end)):
+    for number, line in enumerate(text.lines(headings.end), text.line_number(headings.end)):
         if cells := Line(line, 0, 0).cells(headings.delimiter):
             row = {name: "".join(cells[i : i + 1]) for name, (i, _) in columns.items()}
             try:

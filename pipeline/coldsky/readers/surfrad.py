@@ -30,9 +30,9 @@ COLUMNS = {
     "longwave_down": 16,
     "air_temperature": 38,
     "relative_humidity": 40,
-    "wind_speed": 42,
     "pressure": 46,
 }
+_USED = [0, 2, 3, 4, 5, *(i + flag for i in COLUMNS.values() for flag in (0, 1))]
 _WIDTH = 48
 _MISSING = -9999.9
 _PLACE = re.compile(r"\s*(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+)\s*m\b")
@@ -61,12 +61,15 @@ def _rows(text: Text, start: int) -> np.ndarray:
     if not body.strip():
         raise ColdskyError("it has a header but no rows of weather. Fetch the day again.")
     try:
-        rows = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
-        if rows.shape[1] == _WIDTH:
+        used = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None, usecols=_USED)
+        first_line = body[: body.find(b"\n") + 1]
+        if len(first_line.split()) == _WIDTH and len(body) == len(used) * len(first_line):
+            rows = np.empty((len(used), _WIDTH))
+            rows[:, _USED] = used
             return rows
     except ValueError:
         pass
-    lines = [cells for line in body.split(b"\n") if (cells := line.rstrip(b",;\t ").split())]
+    lines = [cells for line in body.splitlines() if (cells := line.rstrip(b",;\t ").split())]
     parsed = [_numbers(cells) for cells in lines]
     sound = [row for row in parsed if row]
     if len(sound) < len(lines) or not lines:

@@ -3,7 +3,6 @@
 from pathlib import PurePath
 
 import numpy as np
-import pyarrow as pa
 
 from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
@@ -58,7 +57,7 @@ def read(text: Text, headings: int, table: Table) -> Record:
     strings = {name: positions.pop(name) for name in ("date", "time") if name in positions}
     values, stamps = read_columns(
         text, headings + 1, line.delimiter, positions, strings,
-        widths=(width, width), string_type=pa.string(),
+        widths=(width, width), few_strings=False,
     )  # fmt: skip
     for name, column in values.items():
         column = without(column, *_MISSING, *table.missing)

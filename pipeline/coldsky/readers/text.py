@@ -2,9 +2,10 @@
 
 import codecs
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -22,7 +23,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_FILLED_LINE = re.compile(rb'^[ \t,;|"]*[^ \t,;|"\n].*', re.MULTILINE)
+_BARE_RETURN = re.compile(rb"\r[^\n]")
+_FILLED_LINE = re.compile(rb'^[ \t,;|"]*+[^\r\n].*', re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -64,15 +66,23 @@ def plain(heading: str) -> str:
 class Text:
     name: str
     data: bytes
-    """UTF-8, with lines ending in a line feed."""
+    """UTF-8, with lines ending in LF or CRLF."""
     head: list[Line]
     """The first lines that hold anything."""
+    spare: Container[str] = ()
+    """Variables that a reader may skip, if cloud and GHI are complete without them."""
     counts: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
 
     def find(self, matches: Callable[[Line], object]) -> int | None:
         """The index in `head` of the first line that matches."""
         return next((i for i, line in enumerate(self.head) if matches(line)), None)
+
+    def lines(self, start: int) -> Iterator[str]:
+        """Each line from a byte offset onward, without its ending."""
+        stream = io.BytesIO(self.data)
+        stream.seek(start)
+        return (line.rstrip("\n") for line in io.TextIOWrapper(stream, "utf-8", "replace"))
 
     def line_number(self, offset: int) -> int:
         return self.data.count(b"\n", 0, offset) + 1
@@ -88,9 +98,9 @@ class Text:
 
 
 def decode(name: str, data: bytes) -> Text:
-    if not data[:4096].isascii() or b"\0" in data[:64] or not data.isascii():
+    if b"\0" in data[:64] or not data.isascii():
         data = as_unicode(data).encode()
-    if b"\r" in data:
+    if _BARE_RETURN.search(data, 0, MAX_LINE_BYTES):  # rewriting every CRLF file would be slow
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data.endswith((b"\0", b"\x1a")):
         data = data.rstrip(b"\0\x1a")
@@ -108,7 +118,7 @@ def decode(name: str, data: bytes) -> Text:
                 )
     matches = _FILLED_LINE.finditer(data, 0, 4 * MAX_LINE_BYTES)
     head = [
-        Line(match[0].decode(errors="replace"), match.start(), match.end() + 1)
+        Line(match[0].decode(errors="replace").replace("\r", ""), match.start(), match.end() + 1)
         for _, match in zip(range(HEAD_LINES), matches, strict=False)
     ]
     if not head:

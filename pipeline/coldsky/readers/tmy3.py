@@ -17,6 +17,7 @@ from .common import (
 )
 from .delimited import read_columns
 from .text import Line, Text, header_number, plain
+from .tmy3_as_issued import read_body
 
 _HEADINGS = {
     "ghi": "ghi",
@@ -35,6 +36,8 @@ _HEADINGS = {
     "time": "time",
 }
 _MISSING = -9900
+_WHOLE = {"ghi": 1500, "opaque_cover": 10}
+"""While these stay between 0 and this, no spare column is needed to stand in for them."""
 
 
 def find(text: Text) -> int | None:
@@ -68,23 +71,38 @@ def read(text: Text, headings: int) -> Record:
     delimiter, width, columns, unit_of = _layout(text.head[headings].text)
     site = _site(text, text.head[headings - 1].cells(delimiter) if headings else [])
     numbers = {name: i for name, i in columns.items() if name not in ("date", "time")}
-    strings = {name: columns[name] for name in ("date", "time")}
-    # People add working columns on the right, not always with a heading.
-    values, labels = read_columns(
-        text, headings + 1, delimiter, numbers, strings, widths=(min(width, 68), width + 8)
-    )
+    stamp, example = {name: columns[name] for name in ("date", "time")}, ""
+    if stamp == {"date": 0, "time": 1} and (quick := _as_issued(text, headings, width, numbers)):
+        time, values = quick
+    else:
+        # People add working columns on the right, not always with a heading.
+        widths = min(width, 68), width + 8
+        values, labels = read_columns(text, headings + 1, delimiter, numbers, stamp, widths=widths)
+        hint = "dmy" if plain(unit_of["date"]).startswith("dd") else "mdy"
+        time = clock.from_labels(labels["date"], labels["time"], None, hint=hint)
+        first_bad = int(np.isnan(time).argmax())
+        example = f": '{labels['date'][first_bad]} {labels['time'][first_bad]}'"
     for name, column in values.items():
         column = without(column, _MISSING)
         if name == "ceiling":
             column = ceiling_heights(column)
         values[name] = units.convert(name, column, unit_of[name])
-    hint = "dmy" if plain(unit_of["date"]).startswith("dd") else "mdy"
-    time = clock.from_labels(labels["date"], labels["time"], None, hint=hint)
-    first_bad = int(np.isnan(time).argmax())
-    example = f": '{labels['date'][first_bad]} {labels['time'][first_bad]}'"
     return drop_placeholders(
         build_record(text, site, "tmy3", time, values, example=example, typical=True)
     )
+
+
+def _as_issued(
+    text: Text, headings: int, width: int, numbers: dict[str, int]
+) -> tuple[np.ndarray, dict[str, np.ndarray]] | None:
+    for wanted in ({k: i for k, i in numbers.items() if k not in text.spare}, numbers):
+        if not (body := read_body(text.data, text.head[headings].end, width, [*wanted.values()])):
+            return None
+        values = dict(zip(wanted, body[1], strict=True))
+        ranges = ((values.get(name, np.zeros(1)), most) for name, most in _WHOLE.items())
+        if wanted == numbers or all(0 <= v.min() < v.max() <= most for v, most in ranges):
+            break
+    return body[0], values
 
 
 def _site(text: Text, cells: list[str]) -> Site:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..physics import radiation, sky_radiance, spectral
-from ..record import Record
+from ..record import Record, extremes
 from ..settings import Radiator
 
 
@@ -33,7 +33,7 @@ def _sunlight(record: Record, radiator: Radiator) -> np.ndarray:
     """Irradiance on the radiator's plane. NaN if the record has no sunshine."""
     values = record.values
     ghi = values.get("ghi")
-    if ghi is None or not np.fmax.reduce(ghi) > 0:
+    if ghi is None or not extremes(ghi)[1] > 0:
         return np.full(len(record.time), np.nan)
     if not radiator.tilt:
         return ghi

@@ -24,7 +24,7 @@ class HourSums(NamedTuple):
 
 def to_hours(record: Record) -> Record:
     """Distinct hours in order, each the mean of its samples and stamped at its end."""
-    on_the_hour = not (record.time % HOUR).any()
+    on_the_hour = (record.time // HOUR * HOUR == record.time).all()
     if on_the_hour and (np.diff(record.clock) > 0).all():
         return record
     record = distinct_samples(record)

@@ -41,6 +41,7 @@ class _Periods:
         self.invalid = np.isnan(record.values["sky_temperature"])
         self.hours = self.total(~self.invalid)
         self.complete = self.hours >= MONTH_COMPLETENESS * self.length
+        self._one_year = np.array_equal(self.month, np.arange(1, 13))
         self._gaps = self.invalid.any()
 
     def total(self, values: np.ndarray) -> np.ndarray:
@@ -62,6 +63,8 @@ class _Periods:
 
     def climate(self, values: np.ndarray) -> np.ndarray:
         """The mean, for each month of the year, of the periods that have a value."""
+        if self._one_year:
+            return values
         member = (self.month == np.arange(1, 13)[:, None]).astype(float)
         known = ~np.isnan(values)
         count = member @ known
@@ -118,21 +121,23 @@ def _distributions(
     """Histograms and cumulative shares by period, and percentiles of each month's pooled hours."""
     histogram = np.full((len(periods.month), len(DEPRESSION_BINS)), np.nan)
     below = np.full((len(periods.month), len(THRESHOLDS)), np.nan)
-    # Rounded, so that an overcast fog's depression of 0 K is not binned by its rounding error.
-    depression = np.round(record.values["sky_temperature_depression"], 9)
-    bins = np.where(periods.invalid, 32, np.clip(np.floor(depression) + 1, 0, 31)).astype(np.intp)
+    # Nudged, so that an overcast fog's depression of 0 K is not binned by its rounding error.
+    bins = np.clip(record.values["sky_temperature_depression"] + (1 + 1e-9), 0, 31)
+    bins = np.where(periods.invalid, 32, bins).astype(np.intp)
     pooled: dict[int, list[np.ndarray]] = {}
     for i in np.flatnonzero(periods.complete):
         rows, hours = slice(periods.starts[i], periods.ends[i]), int(periods.hours[i])
         sky = np.sort(record.values["sky_temperature"][rows])[:hours]
         histogram[i] = np.bincount(bins[rows], minlength=33)[:32] * (100 / hours)
-        below[i] = 100 * np.searchsorted(sky, THRESHOLDS) / hours
+        below[i] = sky.searchsorted(THRESHOLDS) * 100 / hours
         pooled.setdefault(periods.month[i], []).append(sky)
     quantiles = np.full((12, len(PERCENTILES)), np.nan)
     shares = np.array(list(PERCENTILES.values()))
     for month, years in pooled.items():
         sky = years[0] if len(years) == 1 else np.sort(np.concatenate(years))
-        quantiles[month - 1] = np.interp(shares * (len(sky) - 1), np.arange(len(sky)), sky)
+        ranks = shares * (len(sky) - 1)
+        lower = ranks.astype(np.intp)
+        quantiles[month - 1] = sky[lower] + (ranks - lower) * (sky[lower + 1] - sky[lower])
     tables = {"depression_histogram": histogram, "sky_temperature_below": below}
     return tables, dict(zip(PERCENTILES, quantiles.T, strict=True))
 

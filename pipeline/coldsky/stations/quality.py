@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..physics import air
-from ..record import HOUR, Record
+from ..record import HOUR, Record, extremes
 from ..settings import Correction
 from ..variables import VARIABLES
 from .hours import check_step, to_hours
@@ -39,7 +39,7 @@ def within_limits(record: Record) -> Record:
     """The record, changed in place, with impossible values missing."""
     for name, column in record.values.items():
         low, high = VARIABLES[name].limits or (-np.inf, np.inf)
-        lowest, highest = np.fmin.reduce(column), np.fmax.reduce(column)
+        lowest, highest = extremes(column)
         if lowest < low or highest > high:
             outside = (column < low) | (column > high)
             count = record.count(f"{name}_outside_limits", outside)
@@ -64,7 +64,7 @@ def within_limits(record: Record) -> Record:
 
 def completed(record: Record) -> Record:
     """Hours with short gaps filled, and with the variables that follow from the others."""
-    record.values = {k: v for k, v in record.values.items() if not np.isnan(np.fmax.reduce(v))}
+    record.values = {k: v for k, v in record.values.items() if not np.isnan(v).all()}
     if "air_temperature" not in record.values:
         raise ColdskyError(
             "no hour has an air temperature within -90 to 60 °C from at least 75 % of its "

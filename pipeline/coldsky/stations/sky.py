@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import ColdskyError
 from ..physics import air, clear_sky, clouds, radiation
 from ..physics.models import DEFAULT_MODEL, Model, ModelFunction, named_model
-from ..record import Record
+from ..record import Record, extremes
 from .sunshine import estimated_cloud_amount
 
 SkyModel: TypeAlias = str | ModelFunction | None
@@ -88,7 +88,7 @@ def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
 def cloud_source(record: Record) -> str:
     """Reports if half the hours have one, else sunshine, else what few reports there are."""
     values = record.values
-    sunny = "dew_point" in values and np.fmax.reduce(values.get("ghi", np.zeros(1))) > 0
+    sunny = "dew_point" in values and extremes(values.get("ghi", np.zeros(1)))[1] > 0
     if "opaque_cover" in values and (_mostly_reported(record) or not sunny):
         return REPORTED_CLOUD
     return SUNSHINE_CLOUD if sunny else NO_CLOUD

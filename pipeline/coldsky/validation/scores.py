@@ -12,7 +12,7 @@ from ..stations.sky import cloud_source, model_inputs
 from ..stations.sunshine import sun_is_high
 
 POOLED = "pooled"
-_CLEAR_SHARE = 0.75
+_CLEAR_SHARE = 0.95
 
 
 def measured_hours(record: Record) -> pd.DataFrame:

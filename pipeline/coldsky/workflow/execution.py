@@ -107,10 +107,15 @@ class Runner:
                 env=ONE_THREAD | _KEEP_MEMORY,
             )
             self._cleanup.callback(self._pool.shutdown, kill_workers=True)
-            self._pool.submit(int)  # the workers start while Dask is imported
+            for _ in range(self.slots):  # the workers get ready while Dask is imported
+                self._pool.submit(callable, tasks[0].args[0])
         import dask
 
-        work = [dask.delayed(task, name=f"task-{i}")() for i, task in enumerate(tasks)]
+        # Dask starts independent tasks from the highest key down, and the long ones come first.
+        work = [
+            dask.delayed(task, name="task")(dask_key_name=f"task-{len(tasks) - i:09}")
+            for i, task in enumerate(tasks)
+        ]
         try:
             return list(
                 dask.compute(

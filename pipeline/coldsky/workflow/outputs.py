@@ -93,6 +93,17 @@ def _read_ledger(folder: Path, report_name: str = REPORT) -> dict[str, set[str]]
     return ledger
 
 
+def _as_json(report: dict[str, Any]) -> str:
+    """Indented, but with one line for each input and station, which suits grep and is quick."""
+
+    def text(value: Any) -> str:
+        if value and isinstance(value, list):
+            return "[\n " + ",\n ".join(map(json.dumps, value)) + "\n]"
+        return json.dumps(value, indent=1, default=str)
+
+    return "{\n" + ",\n".join(f'"{key}": {text(value)}' for key, value in report.items()) + "\n}\n"
+
+
 def _is_inside(name: str) -> bool:
     path = PurePosixPath(name)
     return (
@@ -175,7 +186,7 @@ class Outputs:
                     if path.parent != self.folder:
                         path.parent.rmdir()
         report["outputs"] = dict(sorted(self.current.items()))
-        self.write(self.report_name, json.dumps(report, indent=1, default=str).encode())
+        self.write(self.report_name, _as_json(report).encode())
         ledger = "".join(f"{checksum}  {name}\n" for name, checksum in self.current.items())
         write_whole(self.ledger, ledger.encode())
 

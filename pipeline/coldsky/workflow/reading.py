@@ -1,8 +1,9 @@
 """Opens a source and reads what is in it, so that no one file can stop the rest."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ..errors import ColdskyError
@@ -43,7 +44,10 @@ class Outcome:
 
 
 def read_source(
-    source: Source, tables: Sequence[Table], use: Callable[[Record, Outcome], None]
+    source: Source,
+    tables: Sequence[Table],
+    use: Callable[[Record, Outcome], None],
+    spare: Container[str] = (),
 ) -> Iterator[Outcome]:
     """An outcome for each file in the source. `use` is given each record, and may refuse it."""
     if not source.named and (reason := plainly_not_weather(source.label)):
@@ -51,7 +55,7 @@ def read_source(
         return
     try:
         for entry in entries(source):
-            yield _read_entry(entry, tables, use)
+            yield _read_entry(entry, partial(read_record, tables=tables, spare=spare), use)
     except ColdskyError as error:
         yield Outcome(
             source.label, "rejected", str(error), unreachable=isinstance(error, Unreachable)
@@ -59,13 +63,13 @@ def read_source(
 
 
 def _read_entry(
-    entry: Entry, tables: Sequence[Table], use: Callable[[Record, Outcome], None]
+    entry: Entry, read: Callable[[str, bytes], Record], use: Callable[[Record, Outcome], None]
 ) -> Outcome:
     if not entry.named and (reason := plainly_not_weather(entry.label)):
         return Outcome(entry.label, "skipped", reason)
     outcome = Outcome(entry.label, "used")
     try:
-        record = read_record(entry.label, entry.read(), tables)
+        record = read(entry.label, entry.read())
         outcome.station_id, outcome.format = record.site.id, record.format
         use(record, outcome)
     except ColdskyError as error:

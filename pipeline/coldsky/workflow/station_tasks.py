@@ -28,6 +28,13 @@ class Recipe:
     physics: str
     """A key for the model, threshold and radiator."""
 
+    @property
+    def spare(self) -> tuple[str, ...]:
+        """The weather that no result depends on."""
+        if callable(self.model):
+            return ()
+        return ("wind_speed", "wind_direction", *(() if self.radiator.tilt else ("dni", "dhi")))
+
     def bearing_on(self, outcomes: Sequence[Outcome]) -> str:
         """A key for just those settings that could change these outcomes."""
         stations = [o for o in outcomes if not is_day(o) and o.status != "skipped"]
@@ -63,7 +70,7 @@ def _read_job(recipe: Recipe, key: str, job: Job) -> list[Outcome]:
         else:
             _compute(recipe, key, record, outcome)
 
-    outcomes = [o for source in job for o in read_source(source, recipe.tables, use)]
+    outcomes = [o for source in job for o in read_source(source, recipe.tables, use, recipe.spare)]
     if days:
         recipe.cache.store(days_key(key), days)
     if not any(outcome.unreachable for outcome in outcomes):

@@ -1,0 +1,125 @@
+"""Times whole processes, coldsky and its peers by turns, and prints the medians.
+
+    python benchmarks/run.py DATA [BENCHMARK...]
+
+DATA holds tmy2/, tmy3/ and samples/surfrad/. Memory is the peak sum over all processes.
+"""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import synthetic
+
+COLDSKY = [sys.executable, "-m", "coldsky"]
+PEERS = [sys.executable, str(Path(__file__).with_name("peers.py"))]
+STATIONS_ONLY = ["--until", "stations", "--no-hourly"]
+ROUNDS = 3
+
+
+def measure(command):
+    """Seconds and gigabytes."""
+    start, memory = time.perf_counter(), [0]
+    process = subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+
+    def watch():
+        while process.returncode is None:
+            with suppress(psutil.Error):
+                parent = psutil.Process(process.pid)
+                memory.append(sum(p.memory_info().rss for p in [parent, *parent.children(True)]))
+            time.sleep(0.2)
+
+    threading.Thread(target=watch, daemon=True).start()
+    _, log = process.communicate()
+    if process.returncode:
+        sys.exit(log.decode())
+    return time.perf_counter() - start, max(memory) / 1e9
+
+
+def compare(commands, out, rounds=ROUNDS):
+    """Each command in turn, from an empty `out` unless it is a rerun. Ratios are to the first."""
+    results = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            if "rerun" not in name:
+                shutil.rmtree(out, ignore_errors=True)
+            results[name].append(measure(command))
+    first = None
+    for name, runs in results.items():
+        seconds, gigabytes = zip(*runs, strict=True)
+        median = statistics.median(seconds)
+        first = first or median
+        print(
+            f"{name:40}{median:7.2f} s ({min(seconds):.2f}-{max(seconds):.2f})"
+            f"{max(gigabytes):6.2f} GB  ×{median / first:.2f}",
+            flush=True,
+        )
+    print()
+
+
+def benchmarks(data, scratch):
+    out = scratch / "out"
+
+    def run(*arguments):
+        return [*COLDSKY, "run", *arguments, "--out", out]
+
+    def stations(kind, rounds):
+        ours, peer = run(data / kind, *STATIONS_ONLY), [*PEERS, kind, data / kind, scratch / "p.nc"]
+        commands = {
+            f"{kind} to stations.nc": ours,
+            "  unchanged rerun": ours,
+            "  pvlib and pandas": peer,
+        }
+        compare(commands, out, rounds)
+
+    def grid():
+        for kind in ("tmy2", "tmy3"):
+            made = scratch / kind
+            measure([*COLDSKY, "run", data / kind, "--out", made, "--until", "grid", "--no-hourly"])
+            ours = run(made / "stations.nc", "--until", "grid")
+            compare(
+                {f"{kind} grid": ours, "  PyKrige": [*PEERS, "grid", made, scratch / "p.nc"]}, out
+            )
+
+    def whole():
+        compare({"tmy3 to maps": run(data / "tmy3"), "  unchanged rerun": run(data / "tmy3")}, out)
+        compare({"demo": [*COLDSKY, "demo", "--out", out]}, out)
+        compare({"--help": [*COLDSKY, "--help"], "point": [*COLDSKY, "point", 40, -105]}, out, 5)
+
+    def scale():
+        many = synthetic.tenfold_tmy3(data / "tmy3", scratch / "tenfold")
+        folders = {"1,020 files to grid": data / "tmy3", "10,200 synthetic files to grid": many}
+        compare({name: run(folder, "--until", "grid") for name, folder in folders.items()}, out, 1)
+
+    def surfrad():
+        day = data / "samples/surfrad/bon/bon23160.dat"
+        folders = {n: synthetic.surfrad_years(day, scratch / f"years{n}", n) for n in (1, 10)}
+        commands = {
+            f"{n} SURFRAD station-years": run(f, "--until", "stations") for n, f in folders.items()
+        }
+        compare(commands, out)
+
+    return {
+        "tmy3": lambda: stations("tmy3", ROUNDS),
+        "tmy2": lambda: stations("tmy2", 1),
+        "grid": grid,
+        "whole": whole,
+        "surfrad": surfrad,
+        "scale": scale,
+    }
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        available = benchmarks(Path(sys.argv[1]), Path(folder))
+        for chosen in sys.argv[2:] or available:
+            available[chosen]()
