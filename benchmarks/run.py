@@ -16,6 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
 import synthetic
 
 COLDSKY = [sys.executable, "-m", "coldsky"]

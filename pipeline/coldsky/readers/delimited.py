@@ -39,12 +39,13 @@ def read_columns(
         raise ColdskyError("it has a header but no rows of weather. Get a fresh copy of the file.")
     strings = strings or {}
     start = text.head[first_line].start
-    sample = [line.text for line in text.head[first_line:]]
-    decimal = "," if delimiter != "," and re.search(r"\d,\d", "\n".join(sample)) else "."
+    sample = [split(line.text, delimiter) for line in text.head[first_line:]]
+    figures = "".join(row[i] for row in sample for i in numbers.values() if i < len(row))
+    decimal = "," if delimiter != "," and figures.count(",") > figures.count(".") else "."
     types = {i: pa.float64() for i in numbers.values()} | dict.fromkeys(
         strings.values(), string_type
     )
-    first = split(sample[0], delimiter)
+    first = sample[0]
     table = None
     if len(first) >= widths[0] and len(trimmed(first)) <= widths[1] and max(types) < len(first):
         quoted = text.data.find(b'"', start) >= 0
@@ -167,6 +168,7 @@ def _tidy(
 
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"-?\d{1,3}([.,\s])\d{3}(?!\1)([.,])\d+")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -174,6 +176,8 @@ def _plain_number(cell: str, decimal: str) -> str | None:
     if cell in _MISSING:
         return ""
     cell = cell.replace("−", "-")
+    if grouped := _GROUPED.fullmatch(cell):
+        cell, decimal = cell.replace(grouped[1], ""), grouped[2]
     if not _NUMBER.fullmatch(cell) or (decimal not in cell and _MAYBE_THOUSANDS.fullmatch(cell)):
         return None
     return cell.replace(",", ".").lstrip("+")

@@ -39,15 +39,19 @@ def _columns(line: Line) -> dict[str, tuple[int, str, str]]:
 
 
 def find(text: Text) -> int | None:
-    headings = text.find(
-        lambda line: "day" in line.text.lower() and set(_STAMP) <= {*_columns(line)}
-    )
-    return headings if headings and "lat" in text.head[max(headings - 2, 0)].text.lower() else None
+    headings = text.find(lambda line: len(_columns(line).keys() & _STAMP) >= 3)
+    keys = text.find(_names_latitude)
+    return headings if headings and keys is not None and keys < headings else None
+
+
+def _names_latitude(line: Line) -> bool:
+    return bool({"lat", "latitude"} & set(map(plain, line.cells())))
 
 
 def read(text: Text, headings: int) -> Record:
     line = text.head[headings]
-    keys, cells = (text.head[max(headings - above, 0)].cells(line.delimiter) for above in (2, 1))
+    first = text.find(_names_latitude) or 0
+    keys, cells = (text.head[first + i].cells(line.delimiter) for i in (0, 1))
     metadata = dict(zip(map(plain, keys), cells, strict=False))
     if len(cells) > len(keys):
         raise ColdskyError(
@@ -56,6 +60,11 @@ def read(text: Text, headings: int) -> Record:
         )
     site, stamp_zone = _site(text, metadata)
     columns, width = _columns(line), len(line.cells())
+    if lacking := [name for name in (*_STAMP, "air_temperature") if name not in columns]:
+        raise ColdskyError(
+            f"it looks like an NSRDB or SAM file but has no column for {' or '.join(lacking)}. "
+            "Download it with that attribute, or restore the original headings."
+        )
     positions = {name: column[0] for name, column in columns.items()}
     values, _ = read_columns(text, headings + 1, line.delimiter, positions, widths=(width, width))
     year, month, day, hour = (values.pop(name) for name in _STAMP)

@@ -1,5 +1,6 @@
 """A CSV of places to look up."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,4 +64,6 @@ def read_sites(path: Path) -> list[Place]:
 def _number(cell: str, may_be_thousands: bool = False) -> float:
     if may_be_thousands and cell[-4:-3] in (",", ".") and len(cell.lstrip("-")) == 5:
         raise ValueError(f"'{cell}' may have a decimal mark or a thousands separator")
+    if not re.fullmatch(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)", cell):
+        raise ValueError(f"'{cell}' is not a number")
     return float(cell.replace(",", ".").replace("−", "-"))

@@ -69,7 +69,8 @@ def _layout(headings: str) -> tuple[str, int, dict[str, int], dict[str, str]]:
 
 def read(text: Text, headings: int) -> Record:
     delimiter, width, columns, unit_of = _layout(text.head[headings].text)
-    site = _site(text, text.head[headings - 1].cells(delimiter) if headings else [])
+    above = (line.cells(delimiter) for line in reversed(text.head[:headings]))
+    site = _site(text, next((cells for cells in above if len(cells) >= 7), []))
     numbers = {name: i for name, i in columns.items() if name not in ("date", "time")}
     stamp, example = {name: columns[name] for name in ("date", "time")}, ""
     if stamp == {"date": 0, "time": 1} and (quick := _as_issued(text, headings, width, numbers)):
@@ -108,7 +109,7 @@ def _as_issued(
 def _site(text: Text, cells: list[str]) -> Site:
     if len(cells) < 7:
         raise ColdskyError(
-            "it looks like TMY3, but the line above the headings does not give the id, name, "
+            "it looks like TMY3, but no line above the headings gives the id, name, "
             "state, zone, latitude, longitude and elevation. Restore that line."
         )
     # Counted from the right, because a name may hold commas that have lost their quotes.

@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.optimize import approx_fprime
+from scipy.spatial.distance import cdist
+
+from coldsky.grid import kriging, sphere, surface
+from coldsky.grid.kriging import Covariance, Kriging
+
+NOISE = 0.3
+
+
+def places(lat, lon):
+    height = 1000 + 800 * np.sin(lat) * np.cos(lon / 2)
+    return np.column_stack([sphere.cartesian(lat, lon), height, np.zeros(len(lat))])
+
+
+def truth(points):
+    waves = np.sin(points[:, :1] / 600 + [0, 1]) + np.cos(points[:, 2:3] / 500)
+    return 12 + 3 * waves + 0.002 * points[:, 3:4]
+
+
+def sample(count, seed=0):
+    random = np.random.default_rng(seed)
+    points = places(random.uniform(30, 48, count), random.uniform(-120, -80, count))
+    return points, truth(points) + random.normal(0, NOISE, (count, 2))
+
+
+def test_a_known_surface_is_recovered_through_noise_with_honest_uncertainty():
+    (points, values), (unseen, unseen_values) = sample(300), sample(2000, 1)
+    mean, variance = surface.predict(points, values, surface.fit(points, values), unseen)
+    assert np.sqrt(np.mean((mean - truth(unseen)) ** 2)) < 0.7 * NOISE
+    assert 0.87 < np.mean(np.abs(mean - unseen_values) < 1.645 * np.sqrt(variance)) < 0.93
+
+
+def test_leave_one_out_equals_really_leaving_one_out():
+    points, values = sample(60)
+    error, variance = Kriging(points, values, Covariance()).leave_one_out()
+    without = Kriging(points[1:], values[1:], Covariance())
+    mean, predicted_variance = without.predict(points[:1])
+    assert error[0] == approx(values[0] - mean[0], abs=0.01)
+    assert variance[0] == approx(predicted_variance[0], rel=0.1)
+
+
+def test_the_likelihoods_gradient():
+    points, values = sample(50)
+    points[:, 4] = np.linspace(0, 1, 50)
+    squares = [cdist(part, part, "sqeuclidean") for part in np.split(points, [3, 4], axis=1)]
+
+    def deviance(logs):
+        return kriging._deviance(points, values, squares, Covariance(*np.exp(logs)))
+
+    logs = np.log(Covariance())
+    assert deviance(logs)[1] == approx(
+        approx_fprime(logs, lambda x: deviance(x)[0], 1e-6), abs=1e-3
+    )
+
+
+def test_a_station_lacking_a_month_is_left_out_of_that_month_alone():
+    (points, values), targets = sample(40), sample(30, 1)[0]
+    gap = values.copy()
+    gap[0, 0] = np.nan
+    found = surface.predict(points, gap, Covariance(), targets)
+    assert found[..., 0] == approx(
+        surface.predict(points[1:], values[1:], Covariance(), targets)[..., 0]
+    )
+    assert found[..., 1] == approx(surface.predict(points, values, Covariance(), targets)[..., 1])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("spread", [0, 1])
+def test_stations_all_at_one_place(spread):
+    points, values = (
+        np.repeat(sample(1)[0], 20, axis=0),
+        10 + spread * np.tile([[1.0], [-1.0]], (10, 1)),
+    )
+    mean, variance = surface.predict(
+        points, values, surface.fit(points, values), points[:1]
+    ).ravel()
+    assert mean == approx(10) and np.sqrt(variance) == approx(spread, abs=0.1)
+
+
+def test_the_trend_stops_at_the_highest_station():
+    points, values = sample(100)
+    targets = np.repeat(points[:1], 3, axis=0)
+    targets[:, 3] = 500, points[:, 3].max(), 4000
+    low, highest, above = surface.predict(points, values, Covariance(), targets)[0, :, 0]
+    assert above == highest > low + 1
+
+
+def test_patches_agree_with_one_surface_and_leave_no_seam(monkeypatch):
+    points, values = sample(1700)
+    line = places(np.linspace(31, 47, 4000), np.linspace(-119, -81, 4000))
+    shape = surface.fit(points, values)
+    whole, whole_errors = (
+        surface.predict(points, values, shape, line),
+        surface.leave_one_out(points, values, shape),
+    )
+    monkeypatch.setattr(surface, "MOST_IN_ONE_PATCH", 1000)
+    difference = surface.predict(points, values, shape, line)[0] - whole[0]
+    assert 0 < np.abs(difference).max() < 0.05
+    assert np.abs(np.diff(difference, axis=0)).max() < 0.001
+    assert surface.leave_one_out(points, values, shape)[0] == approx(whole_errors[0], abs=0.1)
+
+
+def test_distances_anywhere():
+    assert sphere.distance(0, 179.5, 0, -179.5) == approx(111.2, abs=0.1)
+    assert sphere.distance(89.5, 0, 89.5, 180) == approx(111.2, abs=0.1)
+    assert sphere.narrowest_span(np.array([178, -179, 170])) == (170, 181)
