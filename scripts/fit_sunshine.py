@@ -50,13 +50,13 @@ def fit(files):
         print(f"{name}: coefficients {found.x.round(3).tolist()}")
 
 
-def score(files, hidden):
-    """Bias and RMS difference of the monthly depression in K, and the number of months."""
+def score(files, hidden, variable="sky_temperature_depression"):
+    """Bias and RMS difference of a monthly variable, and the number of months."""
 
-    def depression(record):
-        return statistics(record, 16, Radiator()).monthly["sky_temperature_depression"]
+    def monthly(record):
+        return statistics(record, 16, Radiator()).monthly[variable]
 
-    errors = np.array([depression(hours(f, hidden)) - depression(hours(f)) for f in files])
+    errors = np.array([monthly(hours(f, hidden)) - monthly(hours(f)) for f in files])
     return np.nanmean(errors), np.sqrt(np.nanmean(errors**2)), np.isfinite(errors).sum()
 
 
@@ -67,5 +67,7 @@ if __name__ == "__main__":
         for which, files in (("unseen", stations[1::2]), ("all", stations)):
             bias, rms, months = score(files, hidden)
             print(
-                f"{name}, {len(files)} {which}: bias {bias:+.2f} K, RMS {rms:.2f} K, {months} months"
+                f"{name}, {len(files)} {which}: bias {bias:+.2f}, RMS {rms:.2f} K, {months} months"
             )
+        bias, rms, _ = score(stations[1::2], hidden, "net_longwave_night")
+        print(f"{name}, unseen, net longwave at night: bias {bias:+.1f}, RMS {rms:.1f} W/m²")

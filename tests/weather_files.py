@@ -40,9 +40,9 @@ def year(**changes):
 
 
 def epw(hours, name="Greensboro", source="TMY3", id="723170", zone=-5, comment="", **site):
-    site = SITE | site
+    lat, lon, elevation = (SITE | site).values()
     header = [
-        f"LOCATION,{name},NC,USA,{source},{id},{site['lat']},{site['lon']},{zone},{site['elevation']}",
+        f"LOCATION,{name},NC,USA,{source},{id},{lat},{lon},{zone},{elevation}",
         "DESIGN CONDITIONS,0",
         "TYPICAL/EXTREME PERIODS,0",
         "GROUND TEMPERATURES,0",
@@ -124,7 +124,7 @@ def surfrad_day(day, name="Bondville", place=(40.05, -88.37, 213), step=1, bad=(
         ghi = ghi * (0.3 + 0.1 * np.sin(minute))
     rows = np.zeros((len(time), 48))
     rows[:, :6] = np.column_stack(
-        [time.year, time.dayofyear, time.month, time.day, time.hour, time.minute]
+        [time.year, time.day_of_year, time.month, time.day, time.hour, time.minute]
     )
     for column, values in {
         8: ghi,
@@ -132,7 +132,7 @@ def surfrad_day(day, name="Bondville", place=(40.05, -88.37, 213), step=1, bad=(
         16: longwave,
         38: air,
         40: rh,
-        46: 990,
+        46: 1013 - place[2] / 9.5,
     }.items():
         rows[:, column] = values
     rows[np.isin(minute, bad), 16:18] = 600, 2

@@ -89,6 +89,10 @@ def read_weather(file: PathLike, **table: Any) -> "xr.Dataset":
     return as_dataset(read_station(os.fspath(file), table))
 
 
+def _name(path: PathLike | None) -> str | None:
+    return None if path is None else os.fspath(path)
+
+
 def _record(weather: "PathLike | xr.Dataset", table: dict[str, Any]) -> tuple[Any, str | None]:
     """The record, and the path that it came from, if any."""
     if isinstance(weather, str | os.PathLike):
@@ -121,7 +125,7 @@ def hourly(
     from .stations.datasets import as_dataset
     from .workflow.one_station import hours_of
 
-    record, source = hours_of(*_record(weather, table), model, out and os.fspath(out), schedule)
+    record, source = hours_of(*_record(weather, table), model, _name(out), schedule)
     return as_dataset(record, source, model)
 
 
@@ -203,7 +207,7 @@ def validate(
     loaded = config.load(
         inputs, {"out": out, "scheduler": None if client else scheduler, **settings}
     )
-    return validate.validate(loaded, models, atlas and os.fspath(atlas), client)
+    return validate.validate(loaded, models, _name(atlas), client)
 
 
 def point(
@@ -215,7 +219,7 @@ def point(
     """
     from .grid.point import FittedAtlas, answers, locate
 
-    fitted = FittedAtlas.open(atlas and os.fspath(atlas))
+    fitted = FittedAtlas.open(_name(atlas))
     return answers(fitted, [(float(lat), float(lon))], locate(fitted, lat, lon, elevation)[None])[0]
 
 
@@ -229,7 +233,7 @@ def points(sites: PathLike, atlas: PathLike | None = None) -> list[dict[str, Any
     from .grid.point import FittedAtlas, answers, locate
     from .readers.sites import read_sites
 
-    places, fitted = read_sites(Path(sites)), FittedAtlas.open(atlas and os.fspath(atlas))
+    places, fitted = read_sites(Path(sites)), FittedAtlas.open(_name(atlas))
     results: list[dict[str, Any]] = [{"name": p.name, "lat": p.lat, "lon": p.lon} for p in places]
     targets = {}
     for index, place in enumerate(places):

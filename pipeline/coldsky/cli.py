@@ -49,6 +49,38 @@ Workers = Annotated[int | None, _text("N", "Local worker processes. Default: one
 Scheduler = Annotated[str | None, _text("ADDRESS", "Run on this Dask cluster.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Only warnings and errors.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Every warning, task and timing.")]
+Until = Annotated[str | None, _text("stations|grid|maps", "The last stage. Default: maps.")]
+Threshold = Annotated[float | None, _text("CELSIUS", "A sky below this is cool. Default: 16.")]
+Region = Annotated[
+    str | None, _text("REGION", "A US state, a country, W,S,E,N or an outline file.")
+]
+Resolution = Annotated[float | None, _text("DEGREES", "The cells' size. Default: 1/6.")]
+Exports = Annotated[
+    list[str] | None,
+    _text("KIND", "pdf, page, geotiff, geopackage or csv; may be repeated.", "--export"),
+]
+Schedule = Annotated[
+    str | None, _text("value|dry-bulb|dew-point", "Make the .csv an EnergyPlus schedule.")
+]
+Chart = Annotated[str | None, _text("FILE", "Also draw a chart: .png, .pdf or .svg.")]
+Clear = Annotated[bool | None, Option("--clear", help="Every row of the tables is of a clear sky.")]
+Codes = Annotated[
+    list[str] | None,
+    _text("CODE", "A SURFRAD station; may be repeated. Default: the seven.", "--station"),
+]
+Start = Annotated[str | None, _text("YYYY-MM-DD", "The first SURFRAD day.")]
+End = Annotated[str | None, _text("YYYY-MM-DD", "The last. Default: yesterday.")]
+Mirror = Annotated[
+    str | None, _text("URL", "Another address for the files. Default: $COLDSKY_MIRROR.")
+]
+Folder = Annotated[str | None, _text("DIR", "Default: $COLDSKY_CACHE, or your cache folder.")]
+OutFile = Annotated[
+    str | None, _text("FILE", "A .csv, .nc or .epw. Default: CSV on standard output.")
+]
+Measured = Annotated[
+    list[str],
+    Argument(metavar="INPUT...", help="SURFRAD files, tables with longwave_down, or a workflow."),
+]
 # What a plain table does not say for itself
 Lat = Annotated[float | None, _text("DEGREES", "A table's latitude, north positive.")]
 Lon = Annotated[float | None, _text("DEGREES", "A table's longitude, east positive.")]
@@ -132,10 +164,11 @@ def demo(
     _begin(context)
     report = api.demo(out)
     computed = [f"{s['name']} ({s['station']})" for s in report["stations"] if s["computed"]]
+    bundled = len(report["stations"]) - len(computed)
     if not quiet:
         print(f"Computed from the weather files in pvlib: {', '.join(computed)}.")
         print(
-            f"The other {len(report['stations']) - len(computed)} stations came bundled, as builtin:us-tmy2.",
+            f"The other {bundled} stations came bundled, as builtin:us-tmy2.",
             flush=True,
         )
     _sum_up(report, quiet)
@@ -146,12 +179,12 @@ def run(
     context: typer.Context,
     inputs: Inputs,
     out: Out = None,
-    until: Annotated[str | None, _text("stations|grid|maps", "The last stage. Default: maps.")] = None,
+    until: Until = None,
     model: Model = None,
-    threshold: Annotated[float | None, _text("CELSIUS", "A sky below this is cool. Default: 16.")] = None,
-    region: Annotated[str | None, _text("REGION", "A US state, a country, W,S,E,N or an outline file.")] = None,
-    resolution: Annotated[float | None, _text("DEGREES", "The cells' size. Default: 1/6.")] = None,
-    exports: Annotated[list[str] | None, _text("KIND", "pdf, page, geotiff, geopackage or csv; may be repeated.", "--export")] = None,
+    threshold: Threshold = None,
+    region: Region = None,
+    resolution: Resolution = None,
+    exports: Exports = None,
     no_hourly: Annotated[bool, Option("--no-hourly", help="Do not write hourly.nc.")] = False,
     strict: Strict = False,
     workers: Workers = None,
@@ -181,8 +214,8 @@ def hourly(
     context: typer.Context,
     file: File,
     model: Model = None,
-    out: Annotated[str | None, _text("FILE", "A .csv, .nc or .epw. Default: CSV on standard output.")] = None,
-    schedule: Annotated[str | None, _text("value|dry-bulb|dew-point", "Make the .csv an EnergyPlus schedule.")] = None,
+    out: OutFile = None,
+    schedule: Schedule = None,
     lat: Lat = None, lon: Lon = None, elevation: Elevation = None, utc_offset: UtcOffset = None,
     name: Name = None, columns: Columns = None, units: Units = None, date_order: DateOrder = None,
     stamp: Stamp = None, missing: Missing = None,
@@ -203,7 +236,7 @@ def compare(
     context: typer.Context,
     file: File,
     models: Models = None,
-    chart: Annotated[str | None, _text("FILE", "Also draw a chart: .png, .pdf or .svg.")] = None,
+    chart: Chart = None,
     lat: Lat = None, lon: Lon = None, elevation: Elevation = None, utc_offset: UtcOffset = None,
     name: Name = None, columns: Columns = None, units: Units = None, date_order: DateOrder = None,
     stamp: Stamp = None, missing: Missing = None,
@@ -254,11 +287,11 @@ def point(
 @app.command()
 def validate(
     context: typer.Context,
-    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="SURFRAD files, tables with longwave_down, or a workflow.")],
+    inputs: Measured,
     out: Out = None,
     models: Models = None,
     atlas: Atlas = None,
-    clear: Annotated[bool | None, Option("--clear", help="Every row of the tables is of a clear sky.")] = None,
+    clear: Clear = None,
     strict: Strict = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -280,18 +313,11 @@ def validate(
 def fetch(
     context: typer.Context,
     source: Annotated[str, Argument(metavar="tmy2|tmy3|surfrad")],
-    stations: Annotated[
-        list[str] | None,
-        _text("CODE", "A SURFRAD station; may be repeated. Default: the seven.", "--station"),
-    ] = None,
-    start: Annotated[str | None, _text("YYYY-MM-DD", "The first SURFRAD day.")] = None,
-    end: Annotated[str | None, _text("YYYY-MM-DD", "The last. Default: yesterday.")] = None,
-    mirror: Annotated[
-        str | None, _text("URL", "Another address for the files. Default: $COLDSKY_MIRROR.")
-    ] = None,
-    folder: Annotated[
-        str | None, _text("DIR", "Default: $COLDSKY_CACHE, or your cache folder.")
-    ] = None,
+    stations: Codes = None,
+    start: Start = None,
+    end: End = None,
+    mirror: Mirror = None,
+    folder: Folder = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
@@ -317,9 +343,7 @@ def models() -> None:
         ],
         left=9,
     )
-    print(
-        "\nAny formula takes any cloud term, and your own coefficients: --model 'brunt(0.6,0.05)+energyplus'"
-    )
+    print("\nJoin any two, with your own coefficients: --model 'brunt(0.6,0.05)+energyplus'")
 
 
 @app.command()

@@ -79,9 +79,7 @@ def print_point(answer: dict[str, Any]) -> None:
         "\n± is one standard deviation of a station's typical month, without the model's own error."
     )
     if answer["extrapolated"]:
-        print(
-            "The site is above the highest station, so these are the values for that station's height."
-        )
+        print("The site is above the highest station, so these values are for that height.")
     print()
     nearest = [
         [s["name"], s["station"], f"{s['distance_km']:.0f} km", f"{s['elevation']:.0f} m"]

@@ -83,7 +83,7 @@ def put(file: netCDF4.Dataset, table: Table, coordinates: tuple[str, ...] = ()) 
                 file.createDimension(dimension, size)
         is_data = name not in dimensions and name not in coordinates
         if values.dtype.kind in "OU" and name in dimensions:
-            # As characters, since a CF coordinate variable must be numeric. xarray reads it as text.
+            # CF allows text labels only as characters. xarray still reads them as an index.
             values = values.astype(str)
             length = file.createDimension(
                 f"{name}_length", np.char.encode(values, "utf-8").itemsize

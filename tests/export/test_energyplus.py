@@ -13,7 +13,8 @@ import coldsky
 from coldsky import ColdskyError, UsageError
 from weather_files import GREENSBORO, MIAMI, cli, epw, year
 
-WEATHER_ONLY = """Timestep,1; Building,B; GlobalGeometryRules,UpperLeftCorner,Counterclockwise,World;
+WEATHER_ONLY = """Timestep,1; Building,B;
+GlobalGeometryRules,UpperLeftCorner,Counterclockwise,World;
 RunPeriod,Year,1,1,,12,31,,Sunday,No,No; Output:Variable,*,Site Sky Temperature,Hourly;\n"""
 
 

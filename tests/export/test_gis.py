@@ -61,4 +61,4 @@ def test_tables(published, july):
     assert len(states) == 49 * 12 and states.percent_covered.min() > 99
     colorado = july.sel(lat=slice(37, 41), lon=slice(-109.05, -102.05))
     expected = colorado.weighted(np.cos(np.radians(colorado.lat))).mean()
-    assert states[DEPRESSION]["Colorado", 7] == approx(expected[DEPRESSION], abs=0.03)
+    assert states[DEPRESSION]["Colorado", 7] == approx(float(expected[DEPRESSION]), abs=0.03)

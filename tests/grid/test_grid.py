@@ -132,7 +132,7 @@ def test_stations_on_both_sides_of_180(tmp_path):
     assert 175 < grid.lon[0] < 177 and 182.6 < grid.lon[-1] < 185
     assert (at(grid, -18, np.arange(177.5, 182.5, 0.5)).diff("lon") > 0).all()
     assert coldsky.point(-18, -179, atlas=tmp_path / "out")[DEPRESSION][0] == approx(
-        at(grid, -18 + 1e-6, 181 + 1e-6), abs=0.01
+        float(at(grid, -18 + 1e-6, 181 + 1e-6)), abs=0.01
     )
     assert (tmp_path / f"out/maps/{DEPRESSION}-01.png").exists()
 

@@ -73,12 +73,12 @@ def test_epw_gives_the_same_hours_whatever_its_extension(write, greensboro):
 
 @pytest.mark.parametrize(("column", "code"), [("air", 99.9), ("total", 99), ("dew", 99.9)])
 def test_epw_missing_codes_are_never_numbers(write, column, code):
-    hours = year()
+    hours = year().astype({"rh": float})
     hours.loc[100:199, [column, *{"total": ["opaque"], "dew": ["rh"]}.get(column, [])]] = code
     hours.loc[hours.rh == 99.9, "rh"] = 999
-    sky = coldsky.hourly(write(epw(hours))).sky_temperature
+    sky = coldsky.hourly(write(epw(hours)))[DEPRESSION]
     assert np.flatnonzero(sky.isnull()).tolist() == list(range(100, 200))
-    assert sky.max() < 30
+    assert -1e-9 < sky.min() < sky.max() < 40
 
 
 @pytest.mark.parametrize("code", [22000, 77770])
@@ -175,7 +175,7 @@ def test_a_lower_layer_under_a_cirroform_ceiling(write, layers, low_amount):
 
 def test_a_table_in_our_own_names_and_units(write):
     expected = coldsky.hourly(write(epw(year(year=2021))))
-    same_sky(coldsky.hourly(write(table(year())), **SITE), expected, 0.03)
+    same_sky(coldsky.hourly(write(table(year())), **SITE), expected)
 
 
 def test_a_table_in_its_own_names_and_units(write):

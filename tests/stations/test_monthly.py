@@ -126,7 +126,7 @@ def test_several_years_average_their_qualifying_months(write):
     first, second = year(year=2001), year(year=2002, air=lambda h: h.air + 2)[:1000]
     found = monthly(write(epw(pd.concat([first, second]))))
     alone = monthly(write(epw(first))).air_temperature.values
-    assert found.air_temperature.values[:3] == approx(alone[:3] + [1, 0, 0], abs=1e-4)
+    assert found.air_temperature.values[:3] == approx(alone[:3] + np.array([1, 0, 0]), abs=1e-4)
     assert found.valid_years.values[:3].tolist() == [2, 1, 1]
     assert found.yearly_air_temperature.sel(year=2002, month=1) == approx(alone[0] + 2, abs=1e-4)
 

@@ -64,7 +64,9 @@ def test_midsummer_skies_below_10_degrees_at_fresno_phoenix_and_miami(stations, 
 
 
 def test_miami(stations):
-    summer = stations.sel(station="12839", month=[7, 8]).mean("month")
+    summer = stations.sel(station="12839", month=[7, 8])[
+        ["sky_temperature_below", "depression_histogram"]
+    ].mean("month")
     assert 100 - summer.sky_temperature_below.sel(threshold=21) == approx(60, abs=1)
     assert summer.depression_histogram.sel(depression_bin=slice(4, 9)).sum() == approx(82, abs=1)
 

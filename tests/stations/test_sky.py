@@ -35,7 +35,7 @@ def test_limits_and_gaps(write):
     hours.loc[10:11, "air"] = 65  # two hours are filled
     hours.loc[20:22, "air"] = -95  # three are not
     hours.loc[30, ["air", "dew"]] = 5, 9
-    hours.loc[40:49, "pressure"] = 9999.99
+    hours.loc[40:49, "pressure"] = 9999
     found = coldsky.hourly(write(epw(hours.drop([60, 61, 70, 71, 72]))))
     assert found.air_temperature.values[10:12] == approx(np.linspace(*hours.air[[9, 12]], 4)[1:3])
     assert np.flatnonzero(found.sky_temperature.isnull()).tolist() == [20, 21, 22]
@@ -158,7 +158,7 @@ def test_the_users_own_function(greensboro):
     hours = coldsky.hourly(GREENSBORO, lambda w: 0.8 + 0.1 * w["opaque_cover"])
     assert hours.sky_emissivity.values == approx(0.8 + 0.1 * greensboro.opaque_cover.values)
     assert hours.model.startswith("python:")
-    with pytest.raises(ColdskyError, match="KeyError.*dew_point"):
+    with pytest.raises(ColdskyError, match=r"KeyError.*dew_point"):
         coldsky.hourly(GREENSBORO, lambda w: w["dewpoint"])
 
 

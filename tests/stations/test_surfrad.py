@@ -42,7 +42,7 @@ def test_a_run_joins_days_and_keeps_a_short_record(surfrad, tmp_path):
     assert [i["path"][-12:] for i in report["inputs"] if i["status"] != "used"] == ["bon23158.dat"]
     assert report["counts"]["duplicate_days"] == 1
     june = stations.sel(station="bon", month=6)
-    assert june.valid_hours == 23 * 24 + 5 and june[DEPRESSION] < expected[DEPRESSION][0, 5]
+    assert june.valid_hours == 23 * 24 + 6 and june[DEPRESSION] < expected[DEPRESSION][0, 5]
     assert june[f"yearly_{DEPRESSION}"].sel(year=2023) == june[DEPRESSION]
     alamosa = stations.sel(station="slv")
     assert alamosa.lon == -105.92 and alamosa[DEPRESSION].isnull().all()

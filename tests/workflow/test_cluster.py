@@ -72,7 +72,7 @@ def test_workers_that_cannot_see_the_files(cluster, write, tmp_path, monkeypatch
         ("/proc/self/cwd/miami.tm2", tmp_path / "out"),
         (MIAMI, "/proc/self/cwd/private"),
     ):
-        with pytest.raises(ColdskyError, match="a worker cannot see .* shared file system"):
+        with pytest.raises(ColdskyError, match=r"a worker cannot see .* shared file system"):
             coldsky.run(source, out, scheduler=cluster[0])
 
 

@@ -160,7 +160,7 @@ def test_an_edited_output_is_set_aside_and_strangers_stay(runs, out):
 def test_a_grid_of_other_stations_is_noticed(runs, out):
     shutil.copy(runs[2] / "grid.nc", out)
     assert cli("verify", out).returncode == 1
-    with pytest.raises(ColdskyError, match="not made from this stations.nc"):
+    with pytest.raises(ColdskyError, match="not made from this stations"):
         coldsky.point(50, 10, atlas=out)
 
 

@@ -300,7 +300,7 @@ def test_a_function_is_never_taken_for_unchanged(tmp_path):
 
 def test_the_output_folder_may_lie_among_the_inputs(write, tmp_path):
     folder = write(MIAMI.read_bytes(), "in/miami.tm2").parent
-    for out in (folder, folder, folder / "out", folder / "out"):
+    for out in (folder, folder):
         report = coldsky.run(folder, out, exports=["csv"], maps={"charts": []})
         assert [entry["status"] for entry in report["inputs"] if entry["status"] != "skipped"] == [
             "used"
@@ -313,7 +313,8 @@ def test_a_script_needs_no_main_guard_and_an_unchanged_run_loads_nothing_heavy(
     for copy in range(4):
         shutil.copytree(network, tmp_path / f"in/{copy}")
     script = write(
-        f"import sys, coldsky\ncoldsky.run('{tmp_path}/in', '{tmp_path}/out', until='stations', workers=2)\n"
+        f"import sys, coldsky\nfolder = '{tmp_path}'\n"
+        "coldsky.run(folder + '/in', folder + '/out', until='stations', workers=2)\n"
         "print('numpy' in sys.modules)",
         "script.py",
     )

@@ -86,7 +86,7 @@ def base_map(
     outline = shapely.make_valid(shapely.simplify(outline, detail))
     parts = shapely.get_parts(regions.polygons(outline))
     outline = shapely.MultiPolygon(
-        list(parts[shapely.area(parts) >= min((4 * detail) ** 2, shapely.area(parts).max())])
+        list(parts[shapely.area(parts) >= min((3 * detail) ** 2, shapely.area(parts).max())])
     )
     shown = project(projection, outline)
     alone = alone or region == regions.CONUS

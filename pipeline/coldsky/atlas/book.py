@@ -140,8 +140,9 @@ def _method(grid: xr.Dataset) -> dict[str, str]:
         "as much longwave radiation as the sky does. Its depression is how far it lies below the "
         "air temperature, and so how much a surface can cool by radiation. A selective surface, "
         "which emits only at 8–14 µm, sees a far colder sky. Net longwave loss is that of a "
-        "horizontal black surface at air temperature. The radiator's net cooling power also counts "
-        f"the sunlight that it absorbs, over all hours. {describe_radiator(grid.attrs['radiator'])}",
+        "horizontal black surface at air temperature. The radiator's net power also counts "
+        "the sunlight that it absorbs, over all hours. "
+        + describe_radiator(grid.attrs["radiator"]),
         "Method": f"{model} The hours are averaged by month; a month under 60 % complete is left "
         f"out. The stations' values are kriged onto cells of {step * 60:.3g} arc minutes, with a "
         "trend in elevation and position, and with more weight for stations of like height and "

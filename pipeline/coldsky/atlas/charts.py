@@ -67,13 +67,17 @@ def station_figure(
         figure = Figure(figsize=size, layout="constrained")
         heights = [margin, *[(1 - 2 * margin) / len(stations)] * len(stations), margin]
         frame = figure.add_gridspec(
-            len(heights), 3, height_ratios=heights, width_ratios=[margin, 1, margin]
+            len(heights),
+            3,
+            hspace=3 * margin,
+            height_ratios=heights,
+            width_ratios=[margin, 1, margin],
         )
         rows = [figure.add_subfigure(frame[row + 1, 1]) for row in range(len(stations))]
         for row, station in zip(rows, stations, strict=True):
             if not (months := chart_months(station)):
                 raise ColdskyError(f"{station_label(station)} has no complete month to chart.")
-            left, right = row.subplots(1, 2)
+            left, right = row.subplots(1, 2, gridspec_kw={"wspace": 0.06})
             colours = SERIES if in_colour else [INK] * len(SERIES)
             _histograms(left, station, months, units, colours)
             _cumulative(right, station, months, units, colours)
@@ -101,8 +105,8 @@ def _histograms(
         ax.stairs(floor + share, edges, baseline=floor, color=colours[row], lw=0.9)
         ax.axhline(floor, color=MUTED, lw=0.4)
         ax.text(
-            0.015,
-            floor + 0.62 * offset,
+            1.01,
+            floor + 0.1 * offset,
             MONTH_NAMES[month - 1][:3],
             transform=ax.get_yaxis_transform(),
         )
@@ -168,7 +172,7 @@ def radiance_figure(sun_zenith: float, opaque_cover: float, normalised: bool) ->
         bands = ax.contourf(np.radians(azimuth), zenith[:, 0], radiance, levels, colors=colours)
         ax.plot(0, sun_zenith, "o", mfc="white", mec=INK)
         ax.set(theta_zero_location="S", ylim=(0, 90))
-        ax.set_rgrids([30, 60], ["30°", "60°"], angle=157)
+        ax.set_rgrids([30, 60], ["30°", "60°"], angle=157, color="white")
         ax.set_xlabel("Azimuth from the sun; rings are zenith angles")
         ax.grid(color="white", lw=0.4, alpha=0.6)
         ax.set_title(

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -81,7 +82,7 @@ def credit(grid: xr.Dataset) -> str:
     )
 
 
-def scores(grid: xr.Dataset, variable: str) -> dict[str, float]:
+def scores(grid: xr.Dataset, variable: str) -> dict[str, Any]:
     return json.loads(grid.attrs["cross_validation"]).get(base_name(variable), {})
 
 

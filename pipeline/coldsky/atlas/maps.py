@@ -59,8 +59,11 @@ def _map_figure(
     if page_height and len(months) in (5, 6):
         columns = 3
     rows = -(-len(months) // columns)
+    one_line_key = width > 62 * em
     head = margin + em * (1.8 * (title.count("\n") + 1) + 0.4)
-    foot = margin + em * (1.0 * (caption.count("\n") + 1) + 3.2 + 4.8 * in_colour)
+    foot = margin + em * (
+        1.0 * (caption.count("\n") + 1) + (3.2 if one_line_key else 5.0) + 4.8 * in_colour
+    )
     heading = 0 if single else 1.9 * em
     cell_width = (width - 2 * margin) / columns
     panel_width = cell_width * (1 if single else 0.96)
@@ -103,7 +106,7 @@ def _map_figure(
     if handles := _key(subject, drawn, font):
         above_caption = margin + em * (caption.count("\n") + 1.3)
         figure.legend(
-            handles=handles, loc="lower left", ncols=4 if width > 6 else 2, fontsize=0.75 * font,
+            handles=handles, loc="lower left", ncols=5 if one_line_key else 2, fontsize=0.75 * font,
             bbox_to_anchor=(margin / width, above_caption / height), borderaxespad=0, borderpad=0,
             handlelength=1.4, handletextpad=0.5, columnspacing=1.5, labelspacing=0.3,
         )  # fmt: skip
@@ -161,7 +164,10 @@ def _key(subject: Subject, drawn: set[str], font: float) -> list[Line2D | Patch]
     items: dict[str, Line2D | Patch] = {
         "stations": Line2D([], [], ms=0.45 * font, label="Station", **STATION_DOT),
         "measured": Line2D([], [], ms=0.8 * font, label="Measured sky", **MEASURED_DOT),
-        "values": Line2D([], [], marker="o", ms=0.6 * font, mfc="white", mec="k", mew=0.5, ls="", label="Inset: station's own value"),
+        "values": Line2D(
+            [], [], marker="o", ms=0.6 * font, mfc="white", mec="k", mew=0.5, ls="",
+            label="Inset: station's own value",
+        ),
         "extrapolated": Patch(
             facecolor=subject.scale.colours[-2] if in_colour else "white",
             edgecolor="white" if in_colour else MUTED, hatch=HATCH, lw=0,
@@ -176,8 +182,6 @@ def _key(subject: Subject, drawn: set[str], font: float) -> list[Line2D | Patch]
 def _caption(subject: Subject, months: Sequence[int | None]) -> str:
     grid, variable, units = subject.atlas.grid, subject.variable, subject.maps.units
     parts = [credit(grid)]
-    if base_name(variable) == "radiator_cooling_power":
-        parts.append(describe_radiator(grid.attrs["radiator"]))
     if variable != base_name(variable):
         parts.append("One standard deviation of a station's typical month.")
     elif scores(grid, variable):
@@ -188,6 +192,8 @@ def _caption(subject: Subject, months: Sequence[int | None]) -> str:
         )
         parts.append(f"{what} at left-out stations: {error_text(grid, variable, months, units)}.")
     method = "Kriged with elevation, and smoothed for drawing. Equal-area projection."
+    if base_name(variable) == "radiator_cooling_power":
+        method = f"{describe_radiator(grid.attrs['radiator'])}\n{method}"
     return f"{' '.join(parts)}\n{method}"
 
 

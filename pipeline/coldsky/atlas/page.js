@@ -97,6 +97,7 @@ function paintBands() {
   const image = new ImageData(bands.width, bands.height);
   const palette = shown.colours.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
   const m = month();
+  const halfStep = 0.5 / 10 ** shown.decimals; // rounded values sit on the levels, and would speckle
   for (let i = 0; i < bands.width * bands.height; i++) {
     const y = view.position[2 * i];
     const x = view.position[2 * i + 1];
@@ -114,7 +115,7 @@ function paintBands() {
     }
     if (weights < 0.2) continue;
     let band = 0;
-    while (total / weights >= shown.levels[band]) band++;
+    while (total / weights + halfStep >= shown.levels[band]) band++;
     const hatched = height / weights > data.highest && ((i % bands.width) + Math.floor(i / bands.width)) % 6 === 0;
     image.data.set(hatched ? [255, 255, 255] : palette[band], 4 * i);
     image.data[4 * i + 3] = 255;
@@ -135,6 +136,7 @@ function drawMap() {
   pen.fillStyle = "#ececec";
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.drawImage(bands, 0, 0);
+  stroke(view.borders, "#00000020", 1.6);
   stroke(view.borders, "#ffffffb0", 0.7);
   pen.restore();
   stroke(view.outline, "#555", 0.7);
@@ -261,7 +263,7 @@ async function changeVariable() {
   shown = { ...variable, grid, uncertainty, stations };
   const swatch = (colour, i) => element("div", i ? [element("span", [shown.levels[i - 1]])] : [], { style: `border-color: ${colour}` });
   $("legend").replaceChildren(...shown.colours.map(swatch));
-  $("legend-title").textContent = `${label()}. ${shown.note}`;
+  $("legend-title").textContent = [label(), shown.note].filter(Boolean).join(". ");
   refresh();
 }
 

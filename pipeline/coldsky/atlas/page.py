@@ -35,7 +35,7 @@ _MISSING = -(2**30)
 def _packed(values: np.ndarray, decimals: int) -> str:
     """Whole numbers, as differences, byte plane by byte plane, deflated. page.js undoes this."""
     scaled = np.round(np.asarray(values, float).ravel() * 10**decimals)
-    steps = np.diff(
+    steps: np.ndarray = np.diff(
         np.where(np.isnan(scaled), _MISSING, scaled).astype(np.int32), prepend=np.int32(0)
     )
     zigzag = ((steps << 1) ^ (steps >> 31)).astype("<i4")

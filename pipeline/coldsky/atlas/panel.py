@@ -88,15 +88,23 @@ def _add(ax: Axes, path: Path, clip: Path | None = None, **style: Any) -> None:
             patch.set_clip_path(clip, ax.transData)
 
 
-def _draw_outline(ax: Axes, base: Base, size: float, in_colour: bool) -> None:
+def _draw_outline(ax: Axes, base: Base, size: float, in_colour: bool, over_sea: bool) -> None:
     # White on a faint shadow shows on the palest band and on the darkest.
     strokes = [(INK, 0.11, 0.2), ("white", 0.045, 0.75)] if in_colour else [("#9a9a9a", 0.05, 1)]
+    if over_sea and in_colour:  # these lines are then the only sign of the coast
+        strokes = [(INK, 0.22, 0.45), ("white", 0.1, 1)]
+    clip = None if base.surroundings is None else base.region
     for colour, width, alpha in strokes:
-        clip = None if base.surroundings is None else base.region
         _add(ax, base.borders, clip, edgecolor=colour, lw=width * size, alpha=alpha, zorder=2)
     if base.surroundings is not None:
-        _add(ax, base.borders, edgecolor="#b5b5b5", lw=0.04 * size, zorder=0.6)
+        _add(ax, base.borders, edgecolor="#a5a5a5", lw=0.05 * size, zorder=0.6)
     _add(ax, base.region, edgecolor=MUTED, lw=0.05 * size, zorder=3)
+
+
+def _point(ax: Axes) -> float:
+    """A printer's point, in the map's units."""
+    ax.apply_aspect()
+    return np.ptp(ax.get_xlim()) / ax.bbox.width * ax.figure.dpi / 72
 
 
 def _draw_field(
@@ -111,46 +119,48 @@ def _draw_field(
 ) -> None:
     scale, in_colour = subject.scale, subject.maps.style == "colour"
     field = Field(grid.lon.values, grid.lat.values, subject.values(grid))
-    _draw_outline(ax, base, size, in_colour)
+    _draw_outline(ax, base, size, in_colour, grid.attrs["region"].startswith("box:"))
     area = contours.covered(field, base.outline)
+    shown, point = project(base.projection, area), _point(ax)
+    clip = as_path(shown)
     if area is not base.outline:
         _add(ax, base.region, facecolor=FAINT, zorder=0.7)
+        _add(ax, clip, facecolor="white", zorder=0.8)
         drawn.add("masked")
     if area.is_empty:
         return
-    coarseness *= 1 if in_colour else 1.4  # bare lines must be long enough to carry a label
-    sets = contours.level_sets(contours.smoothed(field, coarseness), scale.levels, coarseness)
-    shown = project(base.projection, area)
-    clip = as_path(shown)
-    ax.apply_aspect()
-    point = np.ptp(ax.get_xlim()) / ax.bbox.width * ax.figure.dpi / 72
 
     def projected(shape: shapely.Geometry) -> shapely.Geometry:
         inside = shapely.clip_by_rect(shape, *base.outline.bounds)
         return shapely.simplify(project(base.projection, inside), point / 8)
 
+    coarseness *= 1 if in_colour else 1.4  # bare lines must be long enough to carry a label
+    sets = contours.level_sets(contours.smoothed(field, coarseness), scale.levels, coarseness)
     if in_colour:  # each band lies over the whole of the one below, so no gap can show between
         paths = [as_path(shapely.box(*base.bounds)), *(as_path(projected(above)) for above in sets)]
-        bands = PathCollection(
-            paths, facecolors=scale.colours, lw=0, transform=ax.transData, zorder=1
-        )
+        bands = PathCollection(paths, facecolors=scale.colours, lw=0, transform=ax.transData)
         bands.set_clip_path(clip, ax.transData)
-        ax.add_collection(bands, autolim=False)
+        ax.add_collection(bands, autolim=False).set_zorder(1)
+
     higher = (grid.elevation > grid.attrs["highest_station"]).where(grid.elevation.notnull())
-    high = contours.where(field._replace(values=higher.values))
-    clutter = shapely.multipoints(dots)
+    high = shapely.make_valid(projected(contours.where(field._replace(values=higher.values))))
+    clutter = shapely.GeometryCollection([shapely.multipoints(dots), high])
+    lines = [
+        [
+            part
+            for line in contours.lines_of(above, area)
+            for part in shapely.get_parts(projected(line))
+        ]
+        for above in sets
+    ]
+    gaps = _draw_lines(ax, lines, subject, size, size * point, shapely.make_valid(shown), clutter)
     if not high.is_empty:
-        clutter = shapely.GeometryCollection([clutter, projected(high)])
         hatch = {
-            "hatch": HATCH * (1 if size > 6.5 else 2),
+            "hatch": HATCH + "//" * (size < 6.5),
             "edgecolor": "white" if in_colour else MUTED,
-            "lw": 0,
         }
-        _add(ax, as_path(projected(high)), clip, zorder=1.5, **hatch)
+        _add(ax, as_path(regions.polygons(high) - gaps), clip, zorder=1.5, lw=0, **hatch)
         drawn.add("extrapolated")
-    lines = [[projected(line) for line in contours.lines_of(above, area)] for above in sets]
-    lines = [[part for line in level for part in shapely.get_parts(line)] for level in lines]
-    _draw_lines(ax, lines, subject, size, size * point, shapely.make_valid(shown), clutter)
 
 
 def _draw_lines(
@@ -161,12 +171,13 @@ def _draw_lines(
     height: float,
     area: shapely.Geometry,
     clutter: shapely.Geometry,
-) -> None:
+) -> shapely.Geometry:
+    """Returns the space that the labels take."""
     scale, in_colour = subject.scale, subject.maps.style == "colour"
     texts = [number(level) for level in scale.levels]
     labels = place_labels(lines, texts, height, area, clutter)
     # The line is cut for its label. A halo would turn the text into outlines in PDF and SVG.
-    gaps = shapely.union_all([label.box for label in labels])
+    gaps = shapely.union_all([shapely.Polygon(), *(label.box for label in labels)])
     visible = shapely.MultiLineString([line for level in lines for line in level]) - gaps
     width = size * (0.07 if in_colour else 0.11)
     _add(ax, as_path(visible), edgecolor=INK, lw=width, alpha=0.75 if in_colour else 1, zorder=4)
@@ -178,6 +189,7 @@ def _draw_lines(
             ha="center", va="center_baseline", size=size, color="white" if dark else INK,
             zorder=6, transform=ax.transData,
         )  # fmt: skip
+    return gaps
 
 
 def _on_map(base: Base, region: str, stations: xr.Dataset) -> tuple[xr.Dataset, np.ndarray]:
@@ -242,7 +254,8 @@ def _draw_values(
     if subject.maps.style == "colour":
         colours = subject.scale.colour_of(values)
         ax.scatter(
-            *xy.T,
+            xy[:, 0],
+            xy[:, 1],
             (0.8 * size) ** 2,
             colours,
             edgecolors=INK,
@@ -251,8 +264,7 @@ def _draw_values(
             zorder=5,
         )
         return
-    ax.apply_aspect()
-    height = size * np.ptp(ax.get_xlim()) / ax.bbox.width * ax.figure.dpi / 72
+    height = size * _point(ax)
     decimals = max(VARIABLES[subject.variable].decimals - 1, 0)
     written = np.full((1, 2), np.inf)
     for place, value in zip(xy, values, strict=True):

@@ -144,7 +144,10 @@ def make_scale(variable: str, values: np.ndarray, threshold: float, maps: Maps) 
         name, span = maps.colours[variable], (0.0, 1.0)
     else:
         name = _default_colours(variable)
-        span = (0.03, 0.66 if name == "oslo_r" else 0.85)  # short of black, which would hide lines
+        span = (
+            0.09 if name == "oslo_r" else 0.03,
+            0.85 if name == "navia_r" else 0.68,
+        )  # short of black, which would hide lines
     colours = colour_map(name)(np.linspace(*span, len(levels) + 1))
     title = maps.titles.get(variable) or title_of(variable, threshold, maps.units)
     return Scale(title, unit, np.round(np.array(levels, float), 9), colours, percent)

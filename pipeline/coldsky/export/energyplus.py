@@ -26,6 +26,7 @@ _ROW_OF_MISSING = (
     "0,0,0,0,60,?,99.9,99.9,999,999999,9999,9999,9999,9999,9999,9999,999999,999999,999999,9999,"
     "999,999,99,99,9999,99999,9,999999999,999,0.999,999,99,999,999,99"
 )
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _DECIMALS = {"air_temperature": 2, "dew_point": 2, "longwave_down": 2, "wind_speed": 1}
 
 
@@ -108,7 +109,7 @@ def new_epw(record: Record, comment: str) -> bytes:
         f"HOLIDAYS/DAYLIGHT SAVINGS,{'Yes' if leap else 'No'},0,0,0",
         "COMMENTS 1,Converted by coldsky",
         f"COMMENTS 2,{comment}",
-        f"DATA PERIODS,1,1,Data,{['Mon', 'Tues', 'Wednes', 'Thurs', 'Fri', 'Satur', 'Sun'][weekday]}day,"
+        f"DATA PERIODS,1,1,Data,{_WEEKDAYS[weekday]},"
         f"{when.month[0]}/{when.day[0]},{when.month[-1]}/{when.day[-1]}",
     ]
     return "\n".join([*header, *map(",".join, rows), ""]).encode()

@@ -24,7 +24,7 @@ _WGS84 = "EPSG:4326"
 
 
 def geotiffs(atlas: Atlas) -> dict[str, bytes]:
-    """A Cloud-Optimised GeoTIFF for each variable and each uncertainty, with a band for each month."""
+    """A Cloud-Optimised GeoTIFF for each variable of the grid, with a band for each month."""
     import rioxarray  # noqa: F401  (adds .rio)
 
     files = {}

@@ -55,7 +55,7 @@ def fit(
 
 def predict(fields: Fields, targets: np.ndarray, mapper: Mapper = map) -> dict[str, np.ndarray]:
     """Each variable's value and standard deviation, by target and month."""
-    results = {}
+    results: dict[str, np.ndarray] = {}
     for family in FAMILIES:
         shape = fields.covariances[family[0]]
         stacked = surface.predict(fields.points, _stack(fields, family), shape, targets, mapper)
@@ -71,14 +71,14 @@ def predict(fields: Fields, targets: np.ndarray, mapper: Mapper = map) -> dict[s
 
 
 def _rounded(name: str, values: np.ndarray) -> np.ndarray:
-    """To a binary fraction, a digit finer than is ever printed. It makes grid.nc a third the size."""
+    """To a binary fraction, a digit finer than is ever printed. It halves grid.nc."""
     scale = 2 ** int(np.ceil((VARIABLES[name].decimals + 1) * np.log2(10)))
     return np.round(values * scale) / scale
 
 
 def score(fields: Fields, mapper: Mapper = map) -> dict[str, dict[str, Any]]:
     """Leave-one-out scores of each variable."""
-    results = {}
+    results: dict[str, np.ndarray] = {}
     for family in FAMILIES:
         shape = fields.covariances[family[0]]
         stacked = surface.leave_one_out(fields.points, _stack(fields, family), shape, mapper)

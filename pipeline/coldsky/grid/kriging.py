@@ -17,7 +17,7 @@ _TARGETS_AT_ONCE = 256
 
 
 class Covariance(NamedTuple):
-    """Matérn(d / regional_km) + local × exp(−|d / local_km, Δz / height_m, Δsea / sea|) + nugget."""
+    """Matérn(d/regional_km) + local × exp(−|d/local_km, Δz/height_m, Δsea/sea|) + nugget."""
 
     regional_km: float = 1500.0
     local_km: float = 1000.0
@@ -125,7 +125,7 @@ def fit_covariance(blocks: Sequence[tuple[np.ndarray, np.ndarray]]) -> Covarianc
         for block, apart in zip(blocks, separations, strict=True):
             deviance, gradient = _deviance(*block, apart, Covariance(*np.exp(logs)))
             total, slope = total + deviance, slope + gradient
-        return total, slope
+        return float(total), slope
 
     bounds = list(zip(np.log(_LOWEST), np.log(_HIGHEST), strict=True))
     found = minimize(cost, default, jac=True, bounds=bounds, options={"gtol": 0.05, "ftol": 0})

@@ -121,7 +121,8 @@ def candidates(request: str) -> list[str]:
     if Path(request).is_file():
         return [_from_file(request)]
     raise UsageError(
-        f"the region '{request}' is not a US state, a country or a file. {did_you_mean(request, names)}"
+        f"the region '{request}' is not a US state, a country or a file. "
+        + did_you_mean(request, names)
     )
 
 

@@ -62,7 +62,7 @@ def elevation_at(lat: np.ndarray, lon: np.ndarray, raster: str | None = None) ->
 
 
 def sea_share(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """How much of the surroundings, to about 100 km, is sea: 0 inland and 0.5 on a straight coast."""
+    """The share of sea within about 100 km: 0 inland, and 0.5 on a straight coast."""
     corners = _neighbours(_sea_share(), lat, lon, (0, 1), 0)
     return np.sum([pixels * weight for pixels, weight in corners], axis=0)
 

@@ -123,7 +123,7 @@ def cloud_amount_from_sunshine(
         C = −0.124 + 0.551 (1 − k) + 0.085 RH/100 + 0.568 d
         C = −0.035 + 1.204 (1 − k) + 0.231 RH/100               where d is NaN
 
-    coldsky's own fit to the reported cloud of TMY2, with Ineichen's clear sky and the sun above 10°.
+    coldsky's own fit to TMY2's reported cloud, with Ineichen's clear sky and the sun above 10°.
     """
     shade, humidity = 1 - clear_sky_index, relative_humidity / 100
     with_diffuse = -0.124 + 0.551 * shade + 0.085 * humidity + 0.568 * diffuse_fraction

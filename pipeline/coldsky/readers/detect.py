@@ -8,6 +8,7 @@ from ..errors import ColdskyError
 from ..record import Record
 from ..settings import Table
 from . import epw, nsrdb, surfrad, table, tmy2, tmy3, tmy1978
+from .sources import base_name
 from .text import Text, decode
 
 # A reader has `find(text)`, the index in `text.head` of the line that marks its format or None,
@@ -25,7 +26,7 @@ def read_record(
     """A file's samples, in our units and on our clock, not yet checked or averaged."""
     path = label.replace("\\", "/")
     try:
-        text = decode(path.rsplit("/", 1)[-1], data)
+        text = decode(base_name(path), data)
     except ColdskyError as error:
         raise UnknownFormat(str(error)) from None
     text.spare = spare

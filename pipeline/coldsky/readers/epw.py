@@ -1,6 +1,7 @@
 """EnergyPlus weather files."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -69,7 +70,7 @@ def read(text: Text, location: int) -> Record:
         )
 
     time = clock.from_fields(text, year, month, day, np.where(hour >= 1, hour, np.nan))
-    lags = {}
+    lags: dict[str, Any] = {}
     if step := _minutes_per_row(minute):
         # Rows belong to the hour that they name, whether their minutes begin at 0 or end at 60.
         starts_at_zero = np.count_nonzero(minute == 0) > np.count_nonzero(minute == 60)

@@ -1,5 +1,7 @@
 """NSRDB and SAM CSV: two lines of metadata, headings, then samples."""
 
+from typing import Any
+
 import numpy as np
 
 from ..errors import ColdskyError
@@ -74,7 +76,7 @@ def read(text: Text, headings: int) -> Record:
         unit = unit or metadata.get(f"{heading}units", "")
         values[name] = units.convert(name, without(column, -9999, -9900, -999), unit)
 
-    lags = {}
+    lags: dict[str, Any] = {}
     if minute is None:  # hours as in TMY, but SAM counts them from 0
         hours = hour + (np.nanmax(hour, initial=0) < 24 or np.nanmin(hour, initial=1) == 0)
         time = clock.from_fields(text, year, month, day, hours)

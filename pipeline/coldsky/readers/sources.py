@@ -58,6 +58,11 @@ class Entry(NamedTuple):
     named: bool = False
 
 
+def base_name(label: str) -> str:
+    """A file's own name, as valid text even if the file system's is not."""
+    return os.fsencode(label.rsplit("/", 1)[-1]).decode(errors="replace")
+
+
 def plainly_not_weather(label: str) -> str | None:
     """Why a file found in a folder or an archive is not worth opening."""
     path = PurePosixPath(label)

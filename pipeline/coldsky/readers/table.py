@@ -54,7 +54,9 @@ def read(text: Text, headings: int, table: Table) -> Record:
                 f"{', '.join(line.cells()[:20])}. Name the right one with --column {name}=HEADING."
             )
     positions = {name: index for name, (index, _) in columns.items()}
-    strings = {name: positions.pop(name) for name in ("date", "time") if name in positions}
+    strings: dict[str, int] = {
+        name: positions.pop(name) for name in ("date", "time") if name in positions
+    }
     values, stamps = read_columns(
         text, headings + 1, line.delimiter, positions, strings,
         widths=(width, width), few_strings=False,
@@ -79,9 +81,9 @@ def read(text: Text, headings: int, table: Table) -> Record:
     steps = durations(distinct)
     if table.stamp == "start":
         record.time += steps[np.searchsorted(distinct, record.time)]
-    record.weather_lag = record.sun_lag = (
-        0.0 if table.stamp == "instant" else float(np.median(steps)) / HOUR / 2
-    )
+    record.sun_lag = 0.0 if table.stamp == "instant" else float(np.median(steps)) / HOUR / 2
+    # A logger's values are means. Other weather is read at the stamp, as in TMY.
+    record.weather_lag = record.sun_lag if record.measured or table.stamp == "start" else 0.0
     return record
 
 
@@ -125,7 +127,8 @@ def described_site(table: Table, identifier: str, utc_offset: float | None) -> S
         given = {"lat": lat, "lon": lon, "elevation": elevation, "utc-offset": utc_offset}
         flags = ", ".join(f"--{name}" for name, value in given.items() if value is None)
         raise ColdskyError(
-            f"it does not say where the station is. Give {flags}, or a [[tables]] entry in a workflow."
+            f"it does not say where the station is. Give {flags}, "
+            "or a [[tables]] entry in a workflow."
         )
     identifier = table.id or identifier
     return Site(identifier, table.name or identifier, lat, lon, elevation, utc_offset)

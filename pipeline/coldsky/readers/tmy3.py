@@ -102,8 +102,8 @@ def _as_issued(
         values = dict(zip(wanted, body[1], strict=True))
         ranges = ((values.get(name, np.zeros(1)), most) for name, most in _WHOLE.items())
         if wanted == numbers or all(0 <= v.min() < v.max() <= most for v, most in ranges):
-            break
-    return body[0], values
+            return body[0], values
+    return None
 
 
 def _site(text: Text, cells: list[str]) -> Site:

@@ -42,7 +42,7 @@ def read_body(
 
 
 def _cell_ends(body: np.ndarray, width: int) -> np.ndarray | None:
-    """By row, the offsets of the commas and of the line's ending, if every row has `width` cells."""
+    """By row, where the commas and the line's ending are, if every row has `width` cells."""
     if len(body) < 2 or body[-1] != _LINE_FEED:
         return None
     ending = [_RETURN, _LINE_FEED] if body[-2] == _RETURN else [_LINE_FEED]

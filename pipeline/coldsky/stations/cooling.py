@@ -11,7 +11,9 @@ def hourly_cooling(record: Record, radiator: Radiator) -> dict[str, np.ndarray]:
     values = record.values
     temperature, longwave = values["air_temperature"], values["longwave_down"]
     selective = spectral.selective_depression(values["sky_emissivity"], temperature)
-    record.count("selective_depression_undefined", np.isnan(selective) & ~np.isnan(longwave))
+    record.count(
+        "selective_depression_undefined", np.isnan(selective) & (values["sky_emissivity"] > 0)
+    )
     power = radiation.cooling_power(
         temperature,
         longwave,

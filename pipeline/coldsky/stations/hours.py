@@ -68,7 +68,7 @@ def hour_means(sums: HourSums) -> dict[str, np.ndarray]:
 
 def _averaged(record: Record) -> Record:
     values = dict(record.values)
-    # Directions and ceilings have no plain mean: north is both 0 and 360, and unlimited is infinite.
+    # These have no plain mean: north is both 0 and 360, and an unlimited ceiling is infinite.
     latest = {name: values.pop(name) for name in ("wind_direction", "ceiling") if name in values}
     sums = hour_sums(replace(record, values=values))
     values = hour_means(sums)

@@ -54,8 +54,9 @@ def with_sky(record: Record, model: SkyModel = None) -> tuple[Record, str]:
         "sky_emissivity": emissivity,
         "sky_temperature": sky,
         "sky_temperature_depression": temperature - sky,
-        "longwave_down": emissivity * emission,
     }
+    if source not in (PYRGEOMETER, FILE_LONGWAVE):
+        added["longwave_down"] = emissivity * emission
     record.values = record.values | added
     return record, source
 

@@ -91,7 +91,7 @@ def terrain_doubts(sites: list[Site]) -> list[list[str]]:
 
 
 def _sunshine_delay(record: Record) -> float:
-    """Hours from solar noon to the centre of the record's sunshine. 0 if it is too short to tell."""
+    """Hours from solar noon to the centre of the record's sunshine. 0 if that cannot be told."""
     if "ghi" not in record.values or len(record.time) < 60 * 24:
         return 0.0
     hour, ghi = record.calendar.hour.astype(np.intp), record.values["ghi"]

@@ -33,7 +33,7 @@ def sun_is_high(record: Record) -> np.ndarray:
 
 
 def sunshine(record: Record) -> tuple[np.ndarray, np.ndarray]:
-    """The clear-sky index and the diffuse fraction with the sun above 10°, carried through night."""
+    """Clear-sky index and diffuse fraction with the sun above 10°, carried through the night."""
     ghi = record.values["ghi"]
     ghi = np.where(sun_is_high(record), ghi, np.nan)
     dhi = record.values.get("dhi", np.full(len(ghi), np.nan))

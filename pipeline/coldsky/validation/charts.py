@@ -46,7 +46,9 @@ def modelled_against_measured(hours: pd.DataFrame, models: Sequence[str]) -> Fig
                 )
                 ax.axline((300, 300), slope=1, color=INK, lw=0.6)
                 ax.set(xlim=limits, ylim=limits, aspect="equal", title=model)
-                summary = f"{_SKIES[sky]}: {len(error):,}\nbias {scores['bias']:+.1f}, RMSE {scores['rmse']:.1f}"
+                summary = "{}: {hours:,}\nbias {bias:+.1f}, RMSE {rmse:.1f}".format(
+                    _SKIES[sky], **scores
+                )
                 ax.text(
                     0.04, 0.97, summary.replace("-", "−"), transform=ax.transAxes, va="top", size=8
                 )

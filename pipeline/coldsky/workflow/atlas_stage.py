@@ -27,7 +27,7 @@ def run_atlas(
         elif step == "csv":
             from ..export.gis import csv_tables
 
-            planned[step] = [partial(csv_tables, stations, atlas and atlas.grid)], []
+            planned[step] = [partial(csv_tables, stations, atlas.grid if atlas else None)], []
         elif atlas is None:
             planned[step] = [], []
         elif step in ("pdf", "page", "geotiff", "geopackage"):

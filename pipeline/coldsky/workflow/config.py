@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import is_dataclass
 from datetime import date
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -75,15 +74,10 @@ def _read_workflow(name: str) -> dict[str, Any]:
     return data
 
 
-@cache
-def _adapter(section: type) -> TypeAdapter:
-    return TypeAdapter(section)
-
-
 def parse(section: type[Section], data: Mapping[str, Any], where: str = "") -> Section:
     """A section of the settings. It goes through JSON, whose strict rules suit TOML's types."""
     try:
-        return _adapter(section).validate_json(json.dumps(data, default=_plain), strict=True)
+        return TypeAdapter(section).validate_json(json.dumps(data, default=_plain), strict=True)
     except ValidationError as error:
         problems = dict(_explain(section, problem) for problem in reversed(error.errors()))
         raise UsageError(where + " ".join(reversed(problems.values()))) from None

@@ -110,7 +110,8 @@ def _is_here(path: Path, item: _Wanted, recheck: bool) -> bool:
 
 
 def _download_all(source: str, address: str, folder: Path, lacking: list[_Wanted]) -> None:
-    absent, failures = [], []
+    absent: list[str] = []
+    failures: list[str] = []
     pool = ThreadPoolExecutor(_AT_ONCE)
     try:
         futures = [
@@ -124,7 +125,7 @@ def _download_all(source: str, address: str, folder: Path, lacking: list[_Wanted
                     (absent if item.day else failures).append(f"{item.name}: {reason}")
                 except _NoServer as error:
                     raise ColdskyError(
-                        f"cannot reach {address} ({error}). If you have the {source.upper()} files, "
+                        f"cannot reach {address} ({error}). If you have the files, "
                         "name their folder, as in `coldsky run WORKFLOW.toml FOLDER`. "
                         "Otherwise check the network, or give a mirror."
                     ) from None
@@ -156,7 +157,7 @@ def _download(url: str, path: Path, item: _Wanted) -> None:
                 url, str(partial), None
             )
         except requests.HTTPError as error:
-            if (status := error.response.status_code) in (404, 410):
+            if (status := getattr(error.response, "status_code", 0)) in (404, 410):
                 raise _NotThere(f"not found ({status})") from None
             raise ColdskyError(f"the server answered {status}") from None
         except requests.RequestException as error:

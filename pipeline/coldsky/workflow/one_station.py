@@ -80,7 +80,7 @@ def sky_of(record: Record, model: SkyModel, label: str) -> tuple[Record, str]:
 def hours_of(
     record: Record, path: str | None, model: SkyModel, out: str | None, schedule: str | None
 ) -> tuple[Record, str]:
-    """`sky_of`, told to the user and written to `out`. `path` is the record's file, if it has one."""
+    """`sky_of`, told to the user and written to `out`. `path` is the record's file, if any."""
     if schedule and out is None:
         raise UsageError("a schedule needs a file to go to: --out NAME.csv.")
     record, source = sky_of(record, model, path or record.site.name)

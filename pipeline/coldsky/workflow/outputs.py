@@ -89,7 +89,8 @@ def _read_ledger(folder: Path, report_name: str = REPORT) -> dict[str, set[str]]
     with suppress(OSError):
         for line in _ledger(folder, report_name).read_text("utf-8", errors="replace").splitlines():
             checksum, _, name = line.partition("  ")
-            ledger.setdefault(name, set()).add(checksum)
+            if _is_inside(name):
+                ledger.setdefault(name, set()).add(checksum)
     return ledger
 
 

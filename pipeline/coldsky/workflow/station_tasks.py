@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import ColdskyError
+from ..readers.sources import base_name
 from ..record import Record
 from ..settings import Correction, Radiator, Table
 from ..stations.quality import checked_hours, completed, corrected
@@ -104,7 +105,7 @@ def _compute(recipe: Recipe, key: str, record: Record, outcome: Outcome) -> None
         return
     prepare = completed if record.format == "surfrad" else checked_hours
     record, sky_source = with_sky(prepare(corrected(record, recipe.corrections)), recipe.model)
-    name = outcome.path.rsplit("/", 1)[-1]
+    name = base_name(outcome.path)
     outcome.result = station = summarise(
         record, name, sky_source, recipe.threshold, recipe.radiator
     )

@@ -66,8 +66,8 @@ def validate(
         tables = {"validation": score_table(hours, scored), "calibration": calibration_table(hours)}
         if tables["validation"].empty:
             raise ColdskyError(
-                "no hour can be scored: that needs longwave, temperature and humidity, with sunshine "
-                "or cloud cover. If every row of a table is of a clear sky, say so with --clear."
+                "no hour can be scored: that needs longwave, temperature and humidity, with "
+                "sunshine or cloud cover. If a table holds only clear skies, say so with --clear."
             )
         if fitted:
             tables["atlas-check"] = _atlas_check(fitted, records)
