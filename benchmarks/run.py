@@ -101,6 +101,24 @@ def benchmarks(data, scratch):
         folders = {"1,020 files to grid": data / "tmy3", "10,200 synthetic files to grid": many}
         compare({name: run(folder, "--until", "grid") for name, folder in folders.items()}, out, 1)
 
+    def cooling():
+        """The station stage in one process, with and without the radiative cooling variables."""
+        script = (
+            "import sys, coldsky; {}"
+            "coldsky.run(*sys.argv[1:], until='stations', hourly=False, workers=1)"
+        )
+        without = "from coldsky.stations import monthly; monthly._cooling = lambda *_: {}; "
+        for kind in ("tmy2", "tmy3"):
+            variants = {f"{kind} without cooling": without, "  with": ""}
+            compare(
+                {
+                    name: [sys.executable, "-c", script.format(code), data / kind, out]
+                    for name, code in variants.items()
+                },
+                out,
+                5,
+            )
+
     def surfrad():
         day = data / "samples/surfrad/bon/bon23160.dat"
         folders = {n: synthetic.surfrad_years(day, scratch / f"years{n}", n) for n in (1, 10)}
@@ -114,6 +132,7 @@ def benchmarks(data, scratch):
         "tmy2": lambda: stations("tmy2", 1),
         "grid": grid,
         "whole": whole,
+        "cooling": cooling,
         "surfrad": surfrad,
         "scale": scale,
     }

@@ -62,7 +62,8 @@ def epw(hours, name="Greensboro", source="TMY3", id="723170", zone=-5, comment="
 
 def sam(hours, zone=-5, minutes=False):
     header = [
-        "Source,Location ID,City,State,Country,Latitude,Longitude,Time Zone,Elevation,Local Time Zone",
+        "Source,Location ID,City,State,Country,Latitude,Longitude,Time Zone,Elevation,"
+        "Local Time Zone",
         f"NSRDB,4711,Greensboro,NC,USA,36.1,-79.95,{zone},273,-5",
         f"Year,Month,Day,Hour,{'Minute,' * minutes}Tdry,Tdew,Pres,GHI,DNI,DHI",
     ]

@@ -7,7 +7,7 @@ and only while holding `LOCK`.
 import json
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from importlib.resources import files
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 BUILTIN = "builtin:us-tmy2"
 LOCK = threading.RLock()
+_SIGNATURES = {"stations.nc": "depression_histogram", "grid.nc": "crs"}
+_STORAGE = ("_Encoding", "_FillValue", "scale_factor", "add_offset")
 
 Table: TypeAlias = dict[str, tuple[tuple[str, ...], np.ndarray, dict[str, Any]]]
 """Dimensions, values and attributes by name: what `xarray.Dataset` takes, without importing it."""
@@ -116,17 +118,22 @@ def write_dataset(path: Path, dataset: "xr.Dataset") -> None:
         put(file, table, tuple(str(name) for name in dataset.coords if name not in dataset.dims))
 
 
-def read_table(name: str | Path, needs: str, kind: str) -> tuple[Table, dict[str, Any]]:
-    """A whole file of ours, which must have the variable that it `needs` to be of that `kind`."""
+def read_table(
+    name: str | Path, kind: str, only: Container[str] | None = None
+) -> tuple[Table, dict[str, Any]]:
+    """A stations.nc or a grid.nc, read from a copy in memory so that the file is never held."""
     path = locate(name)
     try:
         with _exclusively(), netCDF4.Dataset("memory", memory=path.read_bytes()) as file:
-            file.set_auto_mask(False)
             attrs = dict(file.__dict__)
-            check_format(name, attrs, needs in file.variables, kind)
-            return {name: _entry(variable) for name, variable in file.variables.items()}, attrs
+            check_format(name, attrs, _SIGNATURES[kind] in file.variables, kind)
+            return {
+                k: _entry(v) for k, v in file.variables.items() if only is None or k in only
+            }, attrs
     except FileNotFoundError:
-        raise ColdskyError(f"{name}: no such file. `coldsky run` writes a {kind}.") from None
+        raise ColdskyError(
+            f"{name}: no such file. `coldsky run` writes it, if it gets that far."
+        ) from None
     except (OSError, RuntimeError) as error:
         raise ColdskyError(
             f"{name}: it is damaged or not NetCDF ({error}). Make it again."
@@ -135,7 +142,8 @@ def read_table(name: str | Path, needs: str, kind: str) -> tuple[Table, dict[str
 
 def _entry(variable: netCDF4.Variable) -> tuple[tuple[str, ...], np.ndarray, dict[str, Any]]:
     values = variable[...]  # characters come as strings, with one dimension fewer
-    attrs = {key: value for key, value in variable.__dict__.items() if key != "_Encoding"}
+    values = np.ma.filled(values, np.nan) if values.dtype.kind == "f" else np.asarray(values)
+    attrs = {key: value for key, value in variable.__dict__.items() if key not in _STORAGE}
     return variable.dimensions[: values.ndim], values, attrs
 
 
@@ -146,26 +154,28 @@ def check_format(name: str | Path, attrs: Mapping[str, Any], right_kind: bool, k
         raise ColdskyError(f"{name}: its format, {version}, is newer than this coldsky. Upgrade.")
 
 
+def values_of(table: Table) -> dict[str, np.ndarray]:
+    return {name: values for name, (_, values, _) in table.items()}
+
+
 def as_dataset(table: Table, attrs: Mapping[str, Any]) -> "xr.Dataset":
     import xarray as xr
 
-    return xr.decode_cf(xr.Dataset(table, attrs=attrs), decode_timedelta=False).load()
+    named = {name for _, _, own in table.values() for name in own.pop("coordinates", "").split()}
+    return xr.Dataset(table, attrs=attrs).set_coords(sorted(named & table.keys()))
 
 
 def load_stations(name: str | Path) -> "xr.Dataset":
-    return as_dataset(*read_table(name, "depression_histogram", "stations.nc"))
+    return as_dataset(*read_table(name, "stations.nc"))
 
 
 def load_grid(name: str | Path) -> "xr.Dataset":
-    return as_dataset(*read_table(name, "sky_temperature_depression_uncertainty", "grid.nc"))
+    return as_dataset(*read_table(name, "grid.nc"))
 
 
-def load_run(folder: Path) -> tuple["xr.Dataset", "xr.Dataset"]:
-    """A folder's stations and grid, which must belong together."""
-    stations, grid = load_stations(folder / "stations.nc"), load_grid(folder / "grid.nc")
-    if stations.attrs["stations_id"] != grid.attrs["stations_id"]:
+def check_same_run(folder: Path, stations: Mapping[str, Any], grid: Mapping[str, Any]) -> None:
+    if stations["stations_id"] != grid["stations_id"]:
         raise ColdskyError(
             f"{folder}: grid.nc was not made from this stations.nc, as when a run is under way "
             "or was stopped. Let a run finish."
         )
-    return stations, grid

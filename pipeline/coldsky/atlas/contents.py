@@ -26,7 +26,9 @@ class Atlas:
 
     @classmethod
     def open(cls, folder: Path) -> "Atlas":
-        stations, grid = netcdf.load_run(folder)
+        stations = netcdf.load_stations(folder / "stations.nc")
+        grid = netcdf.load_grid(folder / "grid.nc")
+        netcdf.check_same_run(folder, stations.attrs, grid.attrs)
         paths = {name: folder / inset_file(name) for name in INSETS}
         insets = {name: netcdf.load_grid(path) for name, path in paths.items() if path.exists()}
         same_run = {k: v for k, v in insets.items() if v.stations_id == grid.stations_id}

@@ -92,7 +92,7 @@ def geopackage(atlas: Atlas, maps: Maps) -> dict[str, bytes]:
 
 def area_means(grid: xr.Dataset) -> pd.DataFrame:
     """Means by US state and by country, each cell weighted by the area that it has inside."""
-    cells = Cells.of(grid)
+    cells = Cells(grid.lat.values, grid.lon.values, grid.elevation.notnull().values)
     lat, lon = cells.centres()
     half = (cells.lat[1] - cells.lat[0]) / 2
     boxes = shapely.box(lon - half, lat - half, lon + half, lat + half)

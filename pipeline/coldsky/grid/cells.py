@@ -1,6 +1,6 @@
 """The cells of a grid: which lie in the region and near a station, and how high they are."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,9 +8,6 @@ from scipy.spatial import KDTree
 
 from ..errors import UsageError
 from . import regions, sphere
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 DEFAULT_RESOLUTION = 1 / 6
 _RESOLUTIONS = (DEFAULT_RESOLUTION, 1 / 4, 1 / 3, 1 / 2, 1.0)
@@ -21,10 +18,6 @@ class Cells(NamedTuple):
     lat: np.ndarray
     lon: np.ndarray
     used: np.ndarray
-
-    @classmethod
-    def of(cls, grid: "xr.Dataset") -> "Cells":
-        return cls(grid.lat.values, grid.lon.values, grid.elevation.notnull().values)
 
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
         """Latitude and longitude of the cells in use."""

@@ -1,6 +1,6 @@
 """The atlas's variables as fitted surfaces: `fit`, `predict` and `score`."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,10 +8,8 @@ from ..record import DAYS_IN_MONTH
 from ..variables import FAMILIES, VARIABLES
 from . import sphere, surface, terrain
 from .kriging import Covariance
+from .network import Network
 from .surface import Mapper
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _BOUNDS = {
     "cool_sky_percent": (0, 100),
@@ -37,12 +35,12 @@ def _fit_one(task: tuple[np.ndarray, np.ndarray]) -> Covariance:
 
 
 def fit(
-    stations: "xr.Dataset", mapper: Mapper = map, known: dict[str, Covariance] | None = None
+    stations: Network, mapper: Mapper = map, known: dict[str, Covariance] | None = None
 ) -> Fields:
     """Surfaces through the stations. Covariances that are `known` are not fitted again."""
-    points = points_at(stations.lat.values, stations.lon.values, stations.elevation.values)
+    points = points_at(stations["lat"], stations["lon"], stations["elevation"])
     values = {
-        name: stations[name].transpose("station", ...).values.astype(float).reshape(len(points), -1)
+        name: stations[name].astype(float).reshape(len(points), -1)
         for family in FAMILIES
         for name in family
     }

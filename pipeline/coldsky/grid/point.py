@@ -1,48 +1,60 @@
 """The atlas's answer for any site."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from .. import netcdf
 from ..errors import ColdskyError
 from ..settings import Grid
 from ..variables import GRIDDED, VARIABLES
 from . import fields, regions, sphere
-from .build import fitted_fields, layout
 from .cells import Cells, cell_at
+from .kriging import Covariance
+from .network import Network, layout, network_of, shaping
 from .terrain import elevation_at
 
 _DEPRESSION = "sky_temperature_depression"
 _NEAREST = 5
+_CELLS = ("lat", "lon", "elevation")
 
 
 class FittedAtlas(NamedTuple):
-    stations: xr.Dataset
-    region: str
+    stations: Network
+    attrs: Mapping[str, Any]
     cells: Cells
     heights: np.ndarray
     fields: fields.Fields
 
     @classmethod
-    def of_grid(cls, stations: xr.Dataset, grid: xr.Dataset) -> "FittedAtlas":
-        surfaces = fitted_fields(stations, grid)
-        return cls(stations, grid.attrs["region"], Cells.of(grid), grid.elevation.values, surfaces)
+    def of_grid(
+        cls, stations: Network, grid: Mapping[Any, Any], attrs: Mapping[str, Any]
+    ) -> "FittedAtlas":
+        """The surfaces that a grid was computed from."""
+        lat, lon, heights = (np.asarray(grid[name]) for name in _CELLS)
+        cells = Cells(lat, lon, np.isfinite(heights))
+        known = {name: Covariance(**v) for name, v in json.loads(attrs["covariances"]).items()}
+        used = shaping(stations, attrs["measured_stations"], cells)
+        return cls(stations, attrs, cells, heights, fields.fit(used, known=known))
 
     @classmethod
     def open(cls, name: str | Path | None) -> "FittedAtlas":
         """A run's folder, or a stations.nc, which is fitted as a default run would fit it."""
         path = netcdf.locate(name or netcdf.BUILTIN)
-        if path.is_dir() or path.name == "grid.nc" or not path.exists():
-            return cls.of_grid(*netcdf.load_run(path.parent if path.suffix == ".nc" else path))
-        stations = netcdf.load_stations(path)
+        folder = path.parent if path.name == "grid.nc" else None if path.is_file() else path
+        table, attrs = netcdf.read_table(folder / "stations.nc" if folder else path, "stations.nc")
+        stations = network_of(netcdf.values_of(table))
+        if folder:
+            grid, grid_attrs = netcdf.read_table(folder / "grid.nc", "grid.nc", only=_CELLS)
+            netcdf.check_same_run(folder, attrs, grid_attrs)
+            return cls.of_grid(stations, netcdf.values_of(grid), grid_attrs)
         region, cells, used = layout(stations, Grid())
         heights = np.full(cells.used.shape, np.nan, np.float32)
         heights[cells.used] = elevation_at(*cells.centres())
-        return cls(stations, region, cells, heights, fields.fit(used))
+        return cls(stations, attrs | {"region": region}, cells, heights, fields.fit(used))
 
 
 def locate(atlas: FittedAtlas, lat: float, lon: float, elevation: float | None) -> np.ndarray:
@@ -57,7 +69,7 @@ def locate(atlas: FittedAtlas, lat: float, lon: float, elevation: float | None) 
 
 
 def _refusal(atlas: FittedAtlas, lat: float, lon: float) -> str:
-    problem = f"{lat:g}, {lon:g} is outside the atlas of {regions.title(atlas.region)}."
+    problem = f"{lat:g}, {lon:g} is outside the atlas of {regions.title(atlas.attrs['region'])}."
     guesses = {
         "West longitudes are negative.": [(lat, -lon)],
         "South latitudes are negative.": [(-lat, lon), (-lat, -lon)],
@@ -83,9 +95,9 @@ def answers(
             "lon": lon,
             "elevation": round(float(targets[i, 2]), 1),
             "extrapolated": bool(targets[i, 2] > highest),
-            "source": atlas.stations.attrs["source"],
-            "model": atlas.stations.attrs["model"],
-            "cool_sky_threshold": float(atlas.stations.attrs["cool_sky_threshold"]),
+            "source": atlas.attrs["source"],
+            "model": atlas.attrs["model"],
+            "cool_sky_threshold": float(atlas.attrs["cool_sky_threshold"]),
             "month": list(range(1, 13)),
         }
         for name in GRIDDED:
@@ -101,30 +113,30 @@ def _lister(name: str) -> Callable[[np.ndarray], list[float | None]]:
     return lambda values: [None if np.isnan(v) else round(float(v), digits) for v in values]
 
 
-def _nearest(stations: xr.Dataset, lat: float, lon: float) -> list[dict[str, Any]]:
-    apart = sphere.distance(stations.lat.values, stations.lon.values, lat, lon)
+def _nearest(stations: Network, lat: float, lon: float) -> list[dict[str, Any]]:
+    apart = sphere.distance(stations["lat"], stations["lon"], lat, lon)
     return [
         {
-            "station": str(stations.station.values[i]),
-            "name": str(stations["name"].values[i]),
+            "station": str(stations["station"][i]),
+            "name": str(stations["name"][i]),
             "distance_km": round(float(apart[i]), 1),
-            "elevation": float(stations.elevation.values[i]),
+            "elevation": float(stations["elevation"][i]),
         }
         for i in np.argsort(apart, kind="stable")[:_NEAREST]
     ]
 
 
-def compare_with_measured(atlas: FittedAtlas, measured: xr.Dataset) -> list[dict[str, Any]]:
+def compare_with_measured(atlas: FittedAtlas, measured: Network) -> list[dict[str, Any]]:
     """Each measured month beside the atlas's depression there, at the station's own height."""
-    lat, lon = measured.lat.values, measured.lon.values
-    points = fields.points_at(lat, lon, measured.elevation.values)
+    lat, lon = measured["lat"], measured["lon"]
+    points = fields.points_at(lat, lon, measured["elevation"])
     mapped, deviation = fields.predict(atlas.fields, points)[_DEPRESSION]
-    observed = measured[_DEPRESSION].values
+    observed = measured[_DEPRESSION]
     return [
         {
-            "station": str(measured.station.values[i]),
+            "station": str(measured["station"][i]),
             "month": int(month + 1),
-            "years": int(measured.valid_years[i, month]),
+            "years": int(measured["valid_years"][i, month]),
             "measured": round(float(observed[i, month]), 2),
             "atlas": round(float(mapped[i, month]), 2),
             "uncertainty": round(float(deviation[i, month]), 2),

@@ -102,8 +102,8 @@ def write_stations(path: Path, table: Table, attrs: Mapping[str, Any]) -> None:
 
 
 def read_stations(name: str | Path) -> tuple[list[Station], dict[str, Any]]:
-    table, attrs = netcdf.read_table(name, "depression_histogram", "stations.nc")
-    columns = {key: values for key, (_, values, _) in table.items()}
+    table, attrs = netcdf.read_table(name, "stations.nc")
+    columns = netcdf.values_of(table)
     monthly = [
         key
         for key, (dimensions, values, _) in table.items()

@@ -12,7 +12,8 @@ import xarray as xr
 
 from .. import netcdf
 from ..grid import regions
-from ..grid.build import TooFewStations, make_grid
+from ..grid.build import make_grid
+from ..grid.network import TooFewStations, network_of, select
 from ..grid.point import FittedAtlas, compare_with_measured
 from ..settings import Grid
 from ..stations.sky import PYRGEOMETER
@@ -44,12 +45,13 @@ def run_grid(settings: Grid, outputs: Outputs, runner: Runner) -> tuple[list[str
     for name, dataset in grids.items():
         outputs.write(name, partial(netcdf.write_dataset, dataset=dataset))
 
-    measured = stations.isel(station=stations.sky_source.values == PYRGEOMETER)
+    network = network_of(stations)
+    measured = select(network, network["sky_source"] == PYRGEOMETER)
     report = _describe(grid) | {
         "insets": {name: _describe(inset) for name, inset in grids.items() if inset is not grid},
-        "measured_stations": compare_with_measured(FittedAtlas.of_grid(stations, grid), measured)
-        if measured.sizes["station"]
-        else [],
+        "measured_stations": compare_with_measured(
+            FittedAtlas.of_grid(network, grid, grid.attrs), measured
+        ),
     }
     report["stations_not_used"] = stations.sizes["station"] - report["stations"]
     log.info(

@@ -19,7 +19,7 @@ from ..physics.models import FORMULAS
 from ..readers.detect import describe
 from ..record import Record
 from ..settings import DEFAULT_THRESHOLD, Radiator, Settings
-from ..stations.files import COORDINATES, station_table
+from ..stations.files import station_table
 from ..stations.hours import distinct_samples, to_hours
 from ..stations.quality import completed, corrected, within_limits
 from ..stations.sky import with_sky
@@ -164,8 +164,6 @@ def _atlas_check(atlas: FittedAtlas, records: Sequence[Record]) -> pd.DataFrame:
     for record in records:
         record, source = with_sky(replace(record))
         stations.append(summarise(record, "", source, DEFAULT_THRESHOLD, Radiator()))
-    measured = netcdf.as_dataset(station_table(stations, DEFAULT_THRESHOLD), {}).set_coords(
-        COORDINATES
-    )
+    measured = netcdf.values_of(station_table(stations, DEFAULT_THRESHOLD))
     columns = ["station", "month", "years", "measured", "atlas", "uncertainty", "difference"]
     return pd.DataFrame(compare_with_measured(atlas, measured), columns=columns)

@@ -1,0 +1,77 @@
+"""Which stations shape a grid, and over what cells.
+
+Stations are plain columns here, so that `coldsky point` need not import xarray, pandas and Dask.
+"""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..errors import ColdskyError
+from ..settings import Grid
+from ..stations.sky import PYRGEOMETER
+from ..variables import FAMILIES
+from . import regions, sphere
+from .cells import Cells, lay_cells
+from .surface import FEWEST_STATIONS
+
+Network: TypeAlias = dict[str, np.ndarray]
+"""Variables of a stations.nc, each with the stations as its first axis."""
+
+_COLUMNS = ("station", "name", "lat", "lon", "elevation", "sky_source", "valid_years")
+_REACH = 500.0
+"""Stations up to this many km outside the region still tell about it."""
+
+
+class TooFewStations(ColdskyError):
+    """No grid can be made. For a run this is a note, not a failure."""
+
+
+def network_of(stations: Mapping[Any, Any]) -> Network:
+    """From a stations Dataset, or from arrays by name."""
+    names = (*_COLUMNS, *(name for family in FAMILIES for name in family))
+    if lacking := [name for name in names if name not in stations]:
+        raise ColdskyError(f"the stations lack {', '.join(lacking)}. Give all of a stations.nc.")
+    return {name: np.asarray(stations[name]) for name in names}
+
+
+def select(network: Network, rows: np.ndarray) -> Network:
+    return {name: values[rows] for name, values in network.items()}
+
+
+def _complete(network: Network) -> np.ndarray:
+    return np.isfinite(network["sky_temperature_depression"])
+
+
+def shaping(network: Network, measured: str, cells: Cells | None = None) -> Network:
+    """The stations that may shape a grid, and that are within reach of its cells."""
+    wanted: Any = _complete(network).any(axis=1)
+    if measured == "check":
+        wanted &= network["sky_source"] != PYRGEOMETER
+    if cells is not None:
+        places = sphere.cartesian(network["lat"], network["lon"])
+        tree = KDTree(sphere.cartesian(*cells.centres()))
+        wanted &= np.isfinite(tree.query(places, distance_upper_bound=_REACH)[0])
+    return select(network, wanted)
+
+
+def layout(network: Network, settings: Grid) -> tuple[str, Cells, Network]:
+    """The region, its cells, and the stations that shape them."""
+    used = shaping(network, settings.measured)
+    _require_enough(used, "", settings.measured == "check" and PYRGEOMETER in network["sky_source"])
+    region = regions.choose(settings.region, used["lat"], used["lon"])
+    cells = lay_cells(region, settings.resolution, used["lat"], used["lon"], settings.max_distance)
+    used = shaping(used, settings.measured, cells)
+    _require_enough(used, f" in or near {regions.title(region)}", False)
+    return region, cells, used
+
+
+def _require_enough(used: Network, where: str, measured_left_out: bool) -> None:
+    if (most := _complete(used).sum(axis=0).max()) < FEWEST_STATIONS:
+        hint = 'Measured stations only check a grid, unless grid.measured is "shape". '
+        raise TooFewStations(
+            f"a grid needs {FEWEST_STATIONS} stations with a complete month{where}, not {most}. "
+            f"{hint * measured_left_out}In the US, add builtin:us-tmy2 to the inputs."
+        )
