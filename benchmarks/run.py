@@ -25,6 +25,13 @@ STATIONS_ONLY = ["--until", "stations", "--no-hourly"]
 ROUNDS = 3
 
 
+def warm(command):
+    """Read its input folder first, so that whoever goes first does not pay for the disk."""
+    for folder in (part for part in command if isinstance(part, Path) and part.is_dir()):
+        for file in filter(Path.is_file, folder.iterdir()):
+            file.read_bytes()
+
+
 def measure(command):
     """Seconds and gigabytes."""
     start, memory = time.perf_counter(), [0]
@@ -53,6 +60,7 @@ def compare(commands, out, rounds=ROUNDS):
         for name, command in commands.items():
             if "rerun" not in name:
                 shutil.rmtree(out, ignore_errors=True)
+            warm(command)
             results[name].append(measure(command))
     first = None
     for name, runs in results.items():
@@ -128,7 +136,7 @@ def benchmarks(data, scratch):
         compare(commands, out)
 
     return {
-        "tmy3": lambda: stations("tmy3", ROUNDS),
+        "tmy3": lambda: stations("tmy3", 5),
         "tmy2": lambda: stations("tmy2", 1),
         "grid": grid,
         "whole": whole,

@@ -146,11 +146,17 @@ def monthly_statistics(
 
 def make_grid(stations: "xr.Dataset", **settings: Any) -> "xr.Dataset":
     """What grid.nc holds, from a stations Dataset. Keywords are a workflow's `[grid]` settings."""
-    from .grid import build
+    from . import netcdf
+    from .grid.build import grid_file
+    from .grid.network import network_of
     from .settings import Grid
     from .workflow.config import parse
 
-    return build.make_grid(stations, parse(Grid, settings))
+    if stations.sizes.get("month") != 12 or "station" not in stations.dims:
+        raise ColdskyError("a grid needs many stations, and all twelve months.")
+    netcdf.check_format("the Dataset", stations.attrs, True, "stations.nc")
+    network = network_of(stations.transpose("station", ...))
+    return netcdf.as_dataset(*grid_file(network, stations.attrs, parse(Grid, settings)))
 
 
 def open_stations(path: PathLike = "builtin:us-tmy2") -> "xr.Dataset":

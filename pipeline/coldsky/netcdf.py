@@ -101,7 +101,7 @@ def put(file: netCDF4.Dataset, table: Table, coordinates: tuple[str, ...] = ()) 
                 values.dtype,
                 dimensions,
                 compression="zlib" if values.ndim > 1 else None,
-                complevel=2,
+                complevel=1,
                 fill_value=np.nan if is_data and values.dtype.kind == "f" else False,
             )
         variable.setncatts(attrs)
@@ -110,12 +110,19 @@ def put(file: netCDF4.Dataset, table: Table, coordinates: tuple[str, ...] = ()) 
         variable[...] = values
 
 
+def write_table(
+    path: Path, table: Table, attrs: Mapping[str, Any], coordinates: tuple[str, ...] = ()
+) -> None:
+    with creating(path, attrs) as file:
+        put(file, table, coordinates)
+
+
 def write_dataset(path: Path, dataset: "xr.Dataset") -> None:
-    table = {
-        str(k): (tuple(map(str, v.dims)), v.values, v.attrs) for k, v in dataset.variables.items()
-    }
-    with creating(path, dataset.attrs) as file:
-        put(file, table, tuple(str(name) for name in dataset.coords if name not in dataset.dims))
+    variables = dataset.variables.items()
+    table = {str(k): (tuple(map(str, v.dims)), v.values, v.attrs) for k, v in variables}
+    write_table(
+        path, table, dataset.attrs, tuple(str(k) for k in dataset.coords if k not in dataset.dims)
+    )
 
 
 def read_table(

@@ -242,6 +242,11 @@ def test_the_tmy3_shortcut_equals_pyarrow(monkeypatch, ending):
 def test_the_shortcut_reads_a_plain_decimal_exactly_and_declines_all_else(cell):
     word = np.frombuffer(f"7,{cell}".rjust(10)[-8:].encode(), "<u8")
     found = tmy3_as_issued.numbers(word, np.array([len(cell)]))
+    if len(cell) <= 4:
+        whole, is_whole = tmy3_as_issued.whole_numbers(
+            word.view("<u4")[None, 1:], np.array([[len(cell)]])
+        )
+        assert is_whole[0] == cell.isdigit() and (not is_whole[0] or whole[0, 0] == int(cell))
     if re.fullmatch(r"-?\d*\.?\d+", cell):
         assert found.tolist() == [float(cell)]
     else:

@@ -1,15 +1,17 @@
-"""The grid stage: a Dataset of stations in, a Dataset of cells out."""
+"""The grid stage: stations in, the contents of grid.nc out."""
 
 import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from ..errors import ColdskyError
+from ..netcdf import Table
 from ..settings import Grid
 from ..variables import attributes
 from . import fields
-from .network import layout, network_of
+from .network import Network, layout
 from .surface import Mapper
 from .terrain import elevation_at
 
@@ -24,45 +26,45 @@ _WGS84 = {
 }
 
 
-def make_grid(stations: xr.Dataset, settings: Grid, mapper: Mapper = map) -> xr.Dataset:
-    if stations.sizes.get("month") != 12 or "station" not in stations.dims:
-        raise ColdskyError("a grid needs many stations and all twelve months.")
-    region, cells, used = layout(network_of(stations.transpose("station", ...)), settings)
+def grid_file(
+    network: Network, attrs: Mapping[str, Any], settings: Grid, mapper: Mapper = map
+) -> tuple[Table, dict[str, Any]]:
+    """Variables and attributes. `attrs` are those of the stations."""
+    region, cells, used = layout(network, settings)
     lat, lon = cells.centres()
     elevation = elevation_at(lat, lon, settings.terrain).astype(np.float32)
     surfaces = fields.fit(used, mapper)
     results = fields.predict(surfaces, fields.points_at(lat, lon, elevation), mapper)
-    threshold = stations.attrs["cool_sky_threshold"]
+    by_cell = {"elevation": elevation[:, None]}
+    for name, (mean, deviation) in results.items():
+        by_cell |= {name: mean, f"{name}_uncertainty": deviation}
 
-    def on_cells(name: str, values: np.ndarray) -> xr.Variable:
+    table: Table = {
+        "month": (("month",), np.arange(1, 13, dtype=np.int32), attributes("month")),
+        "lat": (("lat",), cells.lat, attributes("lat") | {"axis": "Y"}),
+        "lon": (("lon",), cells.lon, attributes("lon") | {"axis": "X"}),
+        "crs": ((), np.array(0, np.int32), _WGS84),
+    }
+    for name, values in by_cell.items():
         full = np.full((values.shape[1], *cells.used.shape), np.nan, np.float32)
         full[:, cells.used] = values.T
-        attrs = attributes(name, threshold) | {"grid_mapping": "crs"}
-        if f"{name}_uncertainty" in wanted:
-            attrs["ancillary_variables"] = f"{name}_uncertainty"
-        variable = xr.Variable(("month", "lat", "lon"), full, attrs)
-        return variable if len(full) == 12 else variable[0]
+        own = attributes(name, attrs["cool_sky_threshold"])
+        own |= {"grid_mapping": "crs", "coordinates": "crs"}
+        if name in results:
+            own["ancillary_variables"] = f"{name}_uncertainty"
+        monthly = len(full) == 12
+        table[name] = (("month",) * monthly + ("lat", "lon"), full if monthly else full[0], own)
 
-    wanted = {"elevation": elevation[:, None]}
-    for name, (mean, deviation) in results.items():
-        wanted |= {name: mean, f"{name}_uncertainty": deviation}
-    axes = {"month": np.arange(1, 13, dtype=np.int32), "lat": cells.lat, "lon": cells.lon}
-    grid = xr.Dataset(
-        {name: on_cells(name, values) for name, values in wanted.items()},
-        {name: (name, values, attributes(name)) for name, values in axes.items()},
-        stations.attrs,
-    )
-    grid.lat.attrs["axis"], grid.lon.attrs["axis"] = "Y", "X"
-    grid.coords["crs"] = ((), np.int32(0), _WGS84)
-    return grid.assign_attrs(
-        title="coldsky grid of monthly sky temperature and radiative cooling",
-        region=region,
-        station_count=np.int32(len(used["station"])),
-        highest_station=float(used["elevation"].max()),
-        measured_stations=settings.measured,
-        insets=np.int32(settings.insets),
-        max_distance=settings.max_distance,
-        terrain=settings.terrain.rsplit("/", 1)[-1] if settings.terrain else "Mapzen, from pvlib",
-        covariances=json.dumps({k: v._asdict() for k, v in surfaces.covariances.items()}),
-        cross_validation=json.dumps(fields.score(surfaces, mapper)),
-    )
+    return table, {
+        **attrs,
+        "title": "coldsky grid of monthly sky temperature and radiative cooling",
+        "region": region,
+        "station_count": np.int32(len(used["station"])),
+        "highest_station": float(used["elevation"].max()),
+        "measured_stations": settings.measured,
+        "insets": np.int32(settings.insets),
+        "max_distance": settings.max_distance,
+        "terrain": Path(settings.terrain).name if settings.terrain else "Mapzen, from pvlib",
+        "covariances": json.dumps({k: v._asdict() for k, v in surfaces.covariances.items()}),
+        "cross_validation": json.dumps(fields.score(surfaces, mapper)),
+    }

@@ -14,9 +14,10 @@ _DATE = np.frombuffer(b"00/00/0000", np.uint8)
 _DATE_LIMITS = np.where(ord("0") == _DATE, 9, 0)
 _TIMES = np.frombuffer(b"".join(b",%02d:00,\0" % hour for hour in range(1, 25)), "<u8")
 _ALL_BITS = np.uint64(2**64 - 1)
+_JOINS = ((8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0xFFFFFFFF))
 _DIVISORS = np.outer([1.0, -1.0], 10 ** np.arange(8)).ravel()
 _COMMA, _LINE_FEED, _RETURN = b",\n\r"
-_BLOCK_BYTES = 400_000  # what stays in a processor's cache
+_BLOCK_BYTES = 900_000  # what stays in a processor's cache
 
 
 def read_body(
@@ -26,19 +27,26 @@ def read_body(
     if not 2 <= min(columns) <= max(columns) < width - 1 or len(data) - start < 24 * width:
         return None
     words = np.ndarray(len(data) - 7, "<u8", data, 0, (1,))  # the eight bytes from each offset
+    short_words = np.ndarray(len(data) - 3, "<u4", data, 0, (1,))
     blocks, row_starts = [], []
     while start < len(data):
         end = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
         if (ends := _cell_ends(np.frombuffer(data, np.uint8, end - start, start), width)) is None:
             return None
-        after, before = ends.take(columns, axis=1), ends.take(np.subtract(columns, 1), axis=1)
-        if (values := numbers(words[after + (start - 8)], after - before - 1)) is None:
-            return None
+        after = ends.T[columns] + start
+        lengths = after - ends.T[np.subtract(columns, 1)] - (start + 1)
+        values, long = np.empty(after.shape), lengths.max(axis=1) > 4
+        values[~long], is_whole = whole_numbers(short_words[after[~long] - 4], lengths[~long])
+        long[~long] = ~is_whole
+        if long.any():
+            if (decimals := numbers(words[after[long] - 8], lengths[long])) is None:
+                return None
+            values[long] = decimals
         blocks.append(values)
         row_starts.append(np.append(start, ends[:-1, -1] + (start + 1)))
         start = end
     time = _stamps(data, words, np.concatenate(row_starts))
-    return None if time is None else (time, np.concatenate(blocks).T.copy())
+    return None if time is None else (time, np.hstack(blocks))
 
 
 def _cell_ends(body: np.ndarray, width: int) -> np.ndarray | None:
@@ -73,6 +81,24 @@ def _stamps(data: bytes, words: np.ndarray, row_starts: np.ndarray) -> np.ndarra
     return (starts[:, None] + HOUR * np.arange(1, 25)).ravel()
 
 
+def _joined(digits: np.ndarray) -> np.ndarray:
+    """Words with a digit in each byte, as numbers. Each pass joins neighbouring pairs."""
+    word = digits.dtype.type
+    for bits, keep in _JOINS[: digits.itemsize // 4 + 1]:
+        digits *= word((10 ** (bits // 8) << bits) + 1)
+        digits >>= word(bits)
+        digits &= word(keep % 256**digits.itemsize)
+    return digits
+
+
+def whole_numbers(words: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Up to four digits at the end of each word, and which rows hold nothing else."""
+    cell = np.uint32(2**32 - 1) << (32 - 8 * lengths.astype(np.uint32))
+    digits = np.ascontiguousarray((words ^ np.uint32(0x30303030)) & cell)
+    is_whole = (digits.view(np.uint8).max(axis=1) < 10) & (lengths.min(axis=1) > 0)
+    return _joined(digits), is_whole
+
+
 def numbers(words: np.ndarray, lengths: np.ndarray) -> np.ndarray | None:
     """The decimals, such as -12.5, in the last `lengths` bytes of little-endian words."""
     if lengths.min() < 1 or lengths.max() > 8:
@@ -93,9 +119,5 @@ def numbers(words: np.ndarray, lengths: np.ndarray) -> np.ndarray | None:
 
     digits = (characters * is_digit).view(np.uint64)
     digits += (digits & before_point) * np.uint64(255)  # moves them up a byte, over the point
-    for bits, keep in ((8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0xFFFFFFFF)):
-        digits *= np.uint64((10 ** (bits // 8) << bits) + 1)  # joins neighbours: 8 to 4, to 2, to 1
-        digits >>= np.uint64(bits)
-        digits &= np.uint64(keep)
     places = (7 - (np.bitwise_count(before_point) >> 3)) * (point > 0)
-    return digits.view(np.int64) / _DIVISORS.take(places + np.uint8(8) * (minus > 0))
+    return _joined(digits).view(np.int64) / _DIVISORS.take(places + np.uint8(8) * (minus > 0))

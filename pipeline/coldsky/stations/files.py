@@ -96,11 +96,6 @@ def _content_id(table: Table, attrs: Mapping[str, Any]) -> str:
     return digest.hexdigest()[:16]
 
 
-def write_stations(path: Path, table: Table, attrs: Mapping[str, Any]) -> None:
-    with netcdf.creating(path, attrs) as file:
-        netcdf.put(file, table, COORDINATES)
-
-
 def read_stations(name: str | Path) -> tuple[list[Station], dict[str, Any]]:
     table, attrs = netcdf.read_table(name, "stations.nc")
     columns = netcdf.values_of(table)

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from ..errors import ColdskyError
@@ -35,7 +36,7 @@ def _on_one_thread(function: Callable[[Any], Any], item: Any) -> Any:
         return function(item)
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
 
     def end_with_parent() -> None:
@@ -44,6 +45,7 @@ def _start_worker(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    import_module(module)
 
 
 class Runner:
@@ -89,26 +91,31 @@ class Runner:
             inline = self.slots == 1 or len(tasks) == 1 or (small and self._pool is None)
             return self._locally(tasks, inline, advance)
 
+    def start_workers(self, module: str = "coldsky") -> None:
+        """Start the local processes, which import `module` while this one gets on with its own."""
+        if self._pool is not None or self.on_cluster or self.slots == 1:
+            return
+        from loky import ProcessPoolExecutor
+
+        # loky renews a worker that has grown, and warns of it. Drawing maps does that.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", UserWarning, "loky")
+        # Unlike multiprocessing, loky neither forks threads nor runs the user's script again.
+        self._pool = ProcessPoolExecutor(
+            self.slots,
+            initializer=_start_worker,
+            initargs=(os.getpid(), module),
+            env=ONE_THREAD | _KEEP_MEMORY,
+        )
+        self._cleanup.callback(self._pool.shutdown, kill_workers=True)
+        self._pool.submit(int)
+
     def _locally(
         self, tasks: list[partial], inline: bool, advance: Callable[[], None]
     ) -> list[Any]:
-        from loky import BrokenProcessPool, ProcessPoolExecutor
+        from loky import BrokenProcessPool
 
-        if not inline and self._pool is None:
-            # loky renews a worker that has grown, and warns of it. Drawing maps does that.
-            warnings.filterwarnings(
-                "ignore", "A worker (was restarted|stopped)", UserWarning, "loky"
-            )
-            # Unlike multiprocessing, loky neither forks threads nor runs the user's script again.
-            self._pool = ProcessPoolExecutor(
-                self.slots,
-                initializer=_start_worker,
-                initargs=(os.getpid(),),
-                env=ONE_THREAD | _KEEP_MEMORY,
-            )
-            self._cleanup.callback(self._pool.shutdown, kill_workers=True)
-            for _ in range(self.slots):  # the workers get ready while Dask is imported
-                self._pool.submit(callable, tasks[0].args[0])
+        if not inline:
+            self.start_workers()
         import dask
 
         # Dask starts independent tasks from the highest key down, and the long ones come first.

@@ -8,11 +8,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import xarray as xr
+import numpy as np
 
 from .. import netcdf
 from ..grid import regions
-from ..grid.build import make_grid
+from ..grid.build import grid_file
 from ..grid.network import TooFewStations, network_of, select
 from ..grid.point import FittedAtlas, compare_with_measured
 from ..settings import Grid
@@ -20,7 +20,7 @@ from ..stations.sky import PYRGEOMETER
 from .execution import Runner
 from .outputs import Outputs
 
-_FEW_STATIONS = 100
+_FEW_STATIONS = 300
 
 log = logging.getLogger("coldsky")
 
@@ -28,45 +28,43 @@ log = logging.getLogger("coldsky")
 def run_grid(settings: Grid, outputs: Outputs, runner: Runner) -> tuple[list[str], dict[str, Any]]:
     """The names of the files written, and the stage's part of the report."""
     outputs.check_free("grid.nc")
-    stations = netcdf.load_stations(outputs.folder / "stations.nc")
+    table, attrs = netcdf.read_table(outputs.folder / "stations.nc", "stations.nc")
+    network = network_of(netcdf.values_of(table))
+    count = len(network["station"])
 
     def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        return runner.map(function, items, "grid", small=stations.sizes["station"] < _FEW_STATIONS)
+        return runner.map(function, items, "grid", small=count < _FEW_STATIONS)
 
     try:
-        grids = {"grid.nc": (grid := make_grid(stations, settings, mapper))}
+        grid, about = grid_file(network, attrs, settings, mapper)
     except TooFewStations as reason:
         return [], {"grid": None, "notes": [f"there is no grid and no map: {reason}"]}
-    if settings.insets and grid.attrs["region"] == regions.CONUS:
+    insets = {}
+    if settings.insets and about["region"] == regions.CONUS:
         for name, resolution in regions.INSETS.items():
             inset = replace(settings, region=f"state:{name}", resolution=resolution, terrain=None)
             with suppress(TooFewStations):
-                grids[regions.inset_file(name)] = make_grid(stations, inset, mapper)
-    for name, dataset in grids.items():
-        outputs.write(name, partial(netcdf.write_dataset, dataset=dataset))
+                insets[regions.inset_file(name)] = grid_file(network, attrs, inset, mapper)
+    files = {"grid.nc": (grid, about)} | insets
+    for name, contents in files.items():
+        outputs.write(name, partial(netcdf.write_table, table=contents[0], attrs=contents[1]))
 
-    network = network_of(stations)
+    report = _describe(grid, about)
+    log.info("grid: %s, from %d of the %d stations", report["region"], report["stations"], count)
     measured = select(network, network["sky_source"] == PYRGEOMETER)
-    report = _describe(grid) | {
-        "insets": {name: _describe(inset) for name, inset in grids.items() if inset is not grid},
-        "measured_stations": compare_with_measured(
-            FittedAtlas.of_grid(network, grid, grid.attrs), measured
-        ),
-    }
-    report["stations_not_used"] = stations.sizes["station"] - report["stations"]
-    log.info(
-        "grid: %s, from %d of the %d stations",
-        report["region"], report["stations"], stations.sizes["station"],
-    )  # fmt: skip
-    return list(grids), {"grid": report, "notes": []}
+    fitted = FittedAtlas.of_grid(network, netcdf.values_of(grid), about)
+    report["measured_stations"] = compare_with_measured(fitted, measured)
+    report["insets"] = {name: _describe(*contents) for name, contents in insets.items()}
+    return list(files), {"grid": report, "notes": []}
 
 
-def _describe(grid: xr.Dataset) -> dict[str, Any]:
+def _describe(grid: netcdf.Table, about: dict[str, Any]) -> dict[str, Any]:
+    values = netcdf.values_of(grid)
     return {
-        "region": regions.title(grid.attrs["region"]),
-        "resolution": round(float(grid.lat[1] - grid.lat[0]), 6),
-        "cells": int(grid.elevation.count()),
-        "stations": int(grid.attrs["station_count"]),
-        "covariances": json.loads(grid.attrs["covariances"]),
-        "cross_validation": json.loads(grid.attrs["cross_validation"]),
+        "region": regions.title(about["region"]),
+        "resolution": round(float(values["lat"][1] - values["lat"][0]), 6),
+        "cells": int(np.isfinite(values["elevation"]).sum()),
+        "stations": int(about["station_count"]),
+        "covariances": json.loads(about["covariances"]),
+        "cross_validation": json.loads(about["cross_validation"]),
     }

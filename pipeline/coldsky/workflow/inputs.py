@@ -8,6 +8,9 @@ from ..errors import UsageError
 from ..readers.sources import SURFRAD_FILE, Source, find_sources
 from ..settings import Settings
 
+SMALL_JOB = 40
+"""Fewer files than this are read sooner than processes can start."""
+
 Job: TypeAlias = tuple[Source, ...]
 """Files that are read and cached together: one file, or about a month of SURFRAD's days."""
 

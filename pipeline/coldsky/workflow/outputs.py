@@ -164,6 +164,9 @@ class Outputs:
 
         write_whole(path, content, claim)
 
+    def has_run(self, step: str) -> bool:
+        return self.cache.has(f"step-{step}")
+
     def reuse(self, step: str, key: str) -> dict[str, Any] | None:
         """What a step reported last time, if its key is the same and its files are intact."""
         memo = self.cache.load(f"step-{step}")

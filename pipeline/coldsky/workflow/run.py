@@ -16,7 +16,7 @@ from ..settings import Maps, Settings
 from . import report as reporting
 from .cache import code_version, digest
 from .execution import Runner, running
-from .inputs import gather
+from .inputs import SMALL_JOB, gather
 from .outputs import Outputs, claimed
 
 log = logging.getLogger("coldsky")
@@ -65,6 +65,8 @@ def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) 
         reporting.check_inputs(notes, settings.strict)
         notes["files_computed"] = 0
     else:
+        if len(inputs) >= SMALL_JOB and not outputs.has_run("stations"):
+            runner.start_workers("coldsky.workflow.station_tasks")
         from .station_stage import run_stations
 
         log.info(

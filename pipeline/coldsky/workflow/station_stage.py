@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ColdskyError
+from ..netcdf import write_table
 from ..settings import DEFAULT_THRESHOLD, Radiator, Settings
 from ..stations import files
 from ..stations.merge import merged, renamed
@@ -19,14 +20,12 @@ from ..stations.sky import SkyModel, model_name
 from ..stations.station import Station, terrain_doubts
 from .cache import code_version, digest
 from .execution import Runner
-from .inputs import Earlier, Job
+from .inputs import SMALL_JOB, Earlier, Job
 from .outputs import Outputs
 from .reading import Outcome
 from .report import check_inputs
 from .station_tasks import Recipe, days_key, is_day, join_station, read_jobs, stored
 
-_SMALL_JOB = 40
-"""Fewer files than this are read sooner than processes can start."""
 _LARGEST_BATCH = 24
 
 
@@ -70,7 +69,7 @@ def run_stations(
         list(stations.values()), name, threshold, radiator, settings.title
     )
     attrs["corrections"] = json.dumps({k: vars(v) for k, v in settings.stations.items()})
-    outputs.write("stations.nc", lambda path: files.write_stations(path, table, attrs))
+    outputs.write("stations.nc", lambda path: write_table(path, table, attrs, files.COORDINATES))
     written = ["stations.nc"]
     if settings.hourly and (timed := [s for s in stations.values() if s.hours]):
         hours = (stored(outputs.cache, station.hours or "") for station in timed)
@@ -132,7 +131,7 @@ def _read(
         size = int(np.clip(len(todo) / (4 * runner.slots), 1, _LARGEST_BATCH / len(todo[0][1]) + 1))
         batches.append(todo[:size])
         del todo[:size]
-    results = runner.map(partial(read_jobs, recipe), batches, "stations", count < _SMALL_JOB)
+    results = runner.map(partial(read_jobs, recipe), batches, "stations", count < SMALL_JOB)
     for batch, batch_outcomes in zip(batches, results, strict=True):
         for (key, job), outcomes in zip(batch, batch_outcomes, strict=True):
             found[key] = outcomes
