@@ -46,11 +46,9 @@ def test_berdahl_fromberg_by_day():
 
 
 def test_the_quadratic_and_its_vapour_form_agree():
-    dew_point = np.linspace(-13, 24, 38)  # the range of the note's monthly means
+    dew_point = np.linspace(-20, 30, 51)
     by_vapour = physics.brunt(physics.vapour_pressure(dew_point), 0.564, 0.059)
-    assert physics.berdahl_martin(dew_point) == approx(by_vapour, abs=0.007)
-    inner = (dew_point >= -5) & (dew_point <= 22)
-    assert physics.berdahl_martin(dew_point[inner]) == approx(by_vapour[inner], abs=0.005)
+    assert physics.berdahl_martin(dew_point) == approx(by_vapour, abs=0.005)
 
 
 def test_drier_air_never_emits_more():

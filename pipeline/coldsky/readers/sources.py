@@ -157,7 +157,7 @@ def entries(source: Source) -> Iterator[Entry]:
     with _explained():
         if Path(source.path).exists() and not Path(source.path).is_file():
             raise ColdskyError("it is not an ordinary file, or its folder cannot be listed.")
-        with open(source.path, "rb") as file:  # noqa: PTH123
+        with open(source.path, "rb", buffering=0) as file:  # noqa: PTH123
             start, size = file.read(512), os.fstat(file.fileno()).st_size
             file.seek(0)
             if start.startswith(b"PK\x03\x04") or source.path.lower().endswith(".zip"):
