@@ -113,7 +113,8 @@ def _histograms(
     ticks = np.arange(2 * len(months)) * offset / 2
     ax.set_yticks(ticks, [number(tick % offset) for tick in ticks], size=7)
     ax.set(xlim=edges[[0, -1]], ylim=(0, offset * len(months)), ylabel="Hours in each bin (%)")
-    ax.set_xlabel(f"Sky temperature depression ({'K' if units == 'C' else '°F'})")
+    unit = "K" if units == "C" else "°F"
+    ax.set_xlabel(f"Sky temperature depression ({unit}); the end bins are open")
 
 
 def _cumulative(

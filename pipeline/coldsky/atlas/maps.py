@@ -33,6 +33,11 @@ def period(subject: Subject) -> str:
     )
 
 
+def _dated(title: str, subject: Subject) -> str:
+    when = period(subject)
+    return f"{title}, {when if subject.month else when.lower()}" if when else title
+
+
 def map_figure(
     subject: Subject, months: Sequence[int | None], page_height: float | None = None
 ) -> Figure:
@@ -50,8 +55,8 @@ def _map_figure(
     em, in_colour = font / 72, maps.style == "colour"  # lengths are in inches
     margin = em * (4 if page_height else 1.6)
     title = subject.scale.title if in_colour else subject.scale.label
-    if single and (when := period(subject._replace(month=months[0]))):
-        title += f", {when if months[0] else when.lower()}"
+    if single:
+        title = _dated(title, subject._replace(month=months[0]))
     title = _wrapped(title, width - 2 * margin, 1.4 * font * 1.12)
     caption = _wrapped(_caption(subject, months), width - 2 * margin, 0.75 * font)
 
@@ -125,7 +130,7 @@ def draw_on(ax: Axes, subject: Subject, with_bar: bool) -> None:
             if with_bar and subject.maps.style == "colour"
             else subject.scale.label
         )
-        ax.set_title(", ".join(filter(None, [title, period(subject)])), loc="center")
+        ax.set_title(_dated(title, subject), loc="center")
 
 
 def _wrapped(text: str, inches: float, font: float) -> str:

@@ -211,7 +211,7 @@ function stationCharts() {
   if (isNaN(shares[0])) return [element("p", ["This month has too few hours for statistics."])];
   const [name, f] = [data.months[month()], data.fahrenheit];
   return [
-    ...chart(`${name}: % of hours by depression (${f ? "°F" : "K"})`, shares, -1, 10 * Math.ceil(Math.max(...shares) / 10),
+    ...chart(`${name}: % of hours by depression (${f ? "°F" : "K"}; open end bins)`, shares, -1, 10 * Math.ceil(Math.max(...shares) / 10),
       [0, 5, 10, 15, 20, 25, 30], (k) => (f ? 1.8 * k : k), true),
     ...chart(`${name}: % of hours with the sky below (${f ? "°F" : "°C"})`, below.slice(17 * at, 17 * at + 17), 10, 100,
       [10, 15, 20, 25], (c) => (f ? 1.8 * c + 32 : c), false),

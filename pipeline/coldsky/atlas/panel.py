@@ -1,5 +1,8 @@
 """Draws one month of one variable on one pair of axes."""
 
+from functools import reduce
+from itertools import compress
+from operator import xor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,8 +92,7 @@ def _add(ax: Axes, path: Path, clip: Path | None = None, **style: Any) -> None:
 
 
 def _draw_outline(ax: Axes, base: Base, size: float, in_colour: bool, over_sea: bool) -> None:
-    # White on a faint shadow shows on the palest band and on the darkest.
-    strokes = [(INK, 0.11, 0.2), ("white", 0.045, 0.75)] if in_colour else [("#9a9a9a", 0.05, 1)]
+    strokes = [(INK, 0.04, 0.45)] if in_colour else [("#9a9a9a", 0.05, 1)]
     if over_sea and in_colour:  # these lines are then the only sign of the coast
         strokes = [(INK, 0.22, 0.45), ("white", 0.1, 1)]
     clip = None if base.surroundings is None else base.region
@@ -99,6 +101,10 @@ def _draw_outline(ax: Axes, base: Base, size: float, in_colour: bool, over_sea: 
     if base.surroundings is not None:
         _add(ax, base.borders, edgecolor="#a5a5a5", lw=0.05 * size, zorder=0.6)
     _add(ax, base.region, edgecolor=MUTED, lw=0.05 * size, zorder=3)
+
+
+def _is_dark(colours: np.ndarray) -> np.ndarray:
+    return colours[..., :3] @ (0.2126, 0.7152, 0.0722) < 0.5
 
 
 def _point(ax: Axes) -> float:
@@ -141,6 +147,11 @@ def _draw_field(
         bands = PathCollection(paths, facecolors=scale.colours, lw=0, transform=ax.transData)
         bands.set_clip_path(clip, ax.transData)
         ax.add_collection(bands, autolim=False).set_zorder(1)
+        # Grey borders are lost on dark bands. The sets are nested, so each change of tone toggles.
+        changes = np.diff(_is_dark(scale.colours), prepend=False)
+        dark = reduce(xor, compress([area, *sets], changes), shapely.Polygon()) & area
+        if len(over := as_path(projected(regions.polygons(dark)))):
+            _add(ax, base.borders, over, edgecolor="white", lw=0.045 * size, alpha=0.6, zorder=2)
 
     higher = (grid.elevation > grid.attrs["highest_station"]).where(grid.elevation.notnull())
     high = shapely.make_valid(projected(contours.where(field._replace(values=higher.values))))
@@ -182,8 +193,7 @@ def _draw_lines(
     width = size * (0.07 if in_colour else 0.11)
     _add(ax, as_path(visible), edgecolor=INK, lw=width, alpha=0.75 if in_colour else 1, zorder=4)
     for label in labels:
-        behind = scale.colours[label.level : label.level + 2, :3].mean(axis=0)
-        dark = in_colour and behind @ (0.2126, 0.7152, 0.0722) < 0.5
+        dark = in_colour and _is_dark(scale.colours[label.level : label.level + 2].mean(axis=0))
         ax.text(
             label.x, label.y, texts[label.level], rotation=label.angle, rotation_mode="anchor",
             ha="center", va="center_baseline", size=size, color="white" if dark else INK,

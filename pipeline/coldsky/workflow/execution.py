@@ -127,7 +127,8 @@ class Runner:
             return list(
                 dask.compute(
                     *work,
-                    scheduler="synchronous" if inline else self._pool,
+                    # Given by name, a scheduler would make Dask import `distributed`.
+                    scheduler=dask.get if inline else self._pool,
                     callbacks=[(None, None, None, lambda *_: advance(), None)],
                     optimize_graph=False,
                     chunksize=1,
