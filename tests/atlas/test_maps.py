@@ -1,4 +1,5 @@
 import io
+import json
 import re
 from itertools import combinations
 
@@ -14,6 +15,7 @@ from pytest import approx
 import coldsky
 from coldsky.atlas import contours
 from coldsky.atlas.contents import Atlas, supports_contours
+from coldsky.atlas.maps import error_text
 from coldsky.atlas.style import in_units
 from coldsky.settings import Maps
 from weather_files import DEPRESSION, GREENSBORO
@@ -125,6 +127,19 @@ def test_size_and_resolution(network, tmp_path):
     maps = {"variables": ["summer_cool_sky_percent"], "width": 3.5, "dpi": 200}
     coldsky.run(network, tmp_path, maps=maps, workers=1)
     assert Image.open(tmp_path / "maps/summer_cool_sky_percent.png").width == 700
+
+
+def test_without_months_the_stated_error_is_that_of_all_values():
+    grid = coldsky.make_grid(coldsky.open_stations(), resolution=1)
+    scores = json.loads(grid.cross_validation)
+    summer = "summer_cool_sky_percent"
+    for month in (None, 7):
+        figure = coldsky.plot_map(grid, summer, month).figure
+        words = " ".join(text.get_text() for text in figure.texts)
+        assert f"left-out stations: {scores[summer]['rmse']:.1f} points" in words
+    # As in the PDF's table, when the stations have none of the warm months
+    whole = f"{scores['cool_sky_percent']['rmse']:.1f} points"
+    assert error_text(grid, "cool_sky_percent", [], "C") == whole
 
 
 def test_too_few_stations_still_give_charts(tmp_path):

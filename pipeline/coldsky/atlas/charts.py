@@ -13,7 +13,7 @@ from ..grid import sphere
 from ..physics.sky_radiance import harrison_coombes
 from ..variables import MONTH_NAMES
 from .contents import warm_months
-from .style import INK, MUTED, SERIES, colour_map, house_style, in_units, number
+from .style import INK, MUTED, SERIES, colour_map, house_style, in_units, number, unit_label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -113,7 +113,7 @@ def _histograms(
     ticks = np.arange(2 * len(months)) * offset / 2
     ax.set_yticks(ticks, [number(tick % offset) for tick in ticks], size=7)
     ax.set(xlim=edges[[0, -1]], ylim=(0, offset * len(months)), ylabel="Hours in each bin (%)")
-    unit = "K" if units == "C" else "°F"
+    unit = unit_label("sky_temperature_depression", units)
     ax.set_xlabel(f"Sky temperature depression ({unit}); the end bins are open")
 
 

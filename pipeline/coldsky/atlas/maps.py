@@ -203,7 +203,9 @@ def _caption(subject: Subject, months: Sequence[int | None]) -> str:
 
 
 def error_text(grid: xr.Dataset, variable: str, months: Sequence[int | None], units: str) -> str:
-    """The cross-validated error in the months shown, with its unit."""
+    """The cross-validated error in the months shown, or else of all values, with its unit."""
+    if not months or "month" not in grid[variable].dims:
+        months = [None]
     score, spread = scores(grid, variable), f"{variable}_uncertainty"
     errors = [score["rmse_by_month"][month - 1] if month else score["rmse"] for month in months]
     error = in_units(np.sqrt(np.mean(np.square(errors))), spread, units)
