@@ -3,7 +3,6 @@
 import json
 import logging
 import os
-import signal
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,6 +12,7 @@ from typer import Argument, Option
 
 from . import __version__, api, console
 from .errors import ColdskyError, UsageError
+from .signals import exiting_when_interrupted
 from .variables import MONTH_NAMES
 
 app = typer.Typer(
@@ -359,20 +359,15 @@ def verify(folder: Annotated[str, Argument(metavar="DIR")]) -> None:
 def main() -> None:
     # Before NumPy loads: the cores are shared out among processes, not BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     console.start_logging()
     try:
-        app(prog_name="coldsky")
+        with exiting_when_interrupted():
+            app(prog_name="coldsky")
     except ColdskyError as error:
         log.error("%s", error)
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except OSError as error:
         log.error("%s", error)
         sys.exit(1)
-    except (SystemExit, KeyboardInterrupt) as end:
-        if getattr(end, "code", 130) != 130:
-            raise
-        log.error("interrupted. The outputs are whole; run again to finish.")
-        sys.exit(130)

@@ -6,12 +6,14 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 import xarray as xr
 
 import coldsky
 from coldsky import ColdskyError
+from coldsky.workflow.execution import running
 from coldsky.workflow.outputs import sha256
 from weather_files import DEPRESSION, MIAMI, cli, command, report_of
 
@@ -98,6 +100,8 @@ def test_a_second_run_and_then_a_signal(tmp_path, sent):
     first = subprocess.Popen(
         command("run", "builtin:us-tmy2", "--out", tmp_path, "--workers", 2),
         stderr=subprocess.PIPE, text=True, start_new_session=True,
+        # A shell's background job, which this may be, ignores Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )  # fmt: skip
     wait_for((tmp_path / "grid.nc").exists)
     with pytest.raises(ColdskyError, match="another coldsky run"):
@@ -115,6 +119,32 @@ def test_a_second_run_and_then_a_signal(tmp_path, sent):
     assert coldsky.verify(tmp_path)
     assert coldsky.run("builtin:us-tmy2", tmp_path, until="grid")["grid"]["stations"] == 216
     assert coldsky.verify(tmp_path) == []
+
+
+@pytest.mark.parametrize(
+    "library",
+    [
+        "try: interrupt()\nexcept BaseException: pass\ntime.sleep(30); print('went on')",
+        "try: interrupt()\nexcept BaseException: raise ImportError('failed to load')",
+        "interrupt()",
+    ],
+)
+def test_an_interrupt_is_not_lost_in_a_library(library):
+    script = (
+        "import signal, time; from coldsky import cli\n"
+        "def interrupt(): signal.raise_signal(signal.SIGTERM)\n"
+        f"cli.app = lambda **_: exec({library!r}); cli.main()"
+    )
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (130, "")
+    assert "interrupted" in result.stderr and "Traceback" not in result.stderr
+
+
+def test_workers_are_deaf_to_ctrl_c_from_their_start():
+    with running(2, None) as runner:
+        masks = runner.map(partial(signal.pthread_sigmask, signal.SIG_BLOCK), [()] * 4, "masks")
+    assert all(signal.SIGINT in mask for mask in masks)
+    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, ())
 
 
 @pytest.mark.parametrize("room", [2_000, 500_000])  # fails in the cache, and in a NetCDF file

@@ -15,6 +15,7 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import ColdskyError
+from ..signals import children_deaf_to_ctrl_c
 from .cache import code_versions
 from .progress import progress
 
@@ -107,7 +108,8 @@ class Runner:
             env=ONE_THREAD | _KEEP_MEMORY,
         )
         self._cleanup.callback(self._pool.shutdown, kill_workers=True)
-        self._pool.submit(int)
+        with children_deaf_to_ctrl_c():
+            self._pool.submit(int)
 
     def _locally(
         self, tasks: list[partial], inline: bool, advance: Callable[[], None]
