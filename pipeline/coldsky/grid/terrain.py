@@ -32,7 +32,7 @@ def _sea_share() -> np.ndarray:
 
     sea = (_world() == _SEA).view(np.uint8)
     coarse = sum(sea[i::4, j::4] for i in range(4) for j in range(4)) / np.float32(16)
-    rows, columns = np.shape(coarse)
+    rows, columns = sea[::4, ::4].shape
     pixels = _SEA_BLUR_KM / (np.pi * EARTH_RADIUS / rows)
     across = pixels / np.sin(np.pi * (np.arange(rows) + 0.5) / rows)
     damping = np.exp(-2 * (np.pi * np.outer(across, np.fft.rfftfreq(columns))) ** 2)

@@ -29,7 +29,7 @@ def run(
     if settings.out is None:
         raise UsageError("there is no output folder. Give --out, or `out` in the workflow.")
     folder = Path(settings.out).expanduser()
-    report = reporting.begin(settings) | {"timings": {}}
+    report: dict[str, Any] = reporting.begin(settings) | {"timings": {}}
     with (
         claimed(folder) as outputs,
         running(settings.workers, client or settings.scheduler) as runner,
