@@ -12,10 +12,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from coldsky.physics import clear_sky
+from coldsky.quality.repairs import checked_hours
 from coldsky.readers.detect import read_record
 from coldsky.settings import Radiator
 from coldsky.stations.monthly import statistics
-from coldsky.stations.quality import checked_hours
 from coldsky.stations.sky import with_sky
 from coldsky.stations.sunshine import sunshine
 

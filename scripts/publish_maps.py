@@ -15,7 +15,7 @@ import xarray as xr
 from PIL import Image
 
 import coldsky
-from coldsky.grid.sphere import distance
+from coldsky.geography.sphere import distance
 
 ROOT = Path(__file__).resolve().parents[1]
 MAPS = ROOT / "maps"

@@ -25,8 +25,7 @@ from .api import (
 )
 from .errors import ColdskyError, UsageError
 from .plotting import plot_map, plot_sky_radiance, plot_station
-
-__version__ = "0.1.0"
+from .version import __version__ as __version__
 
 __all__ = [
     "ColdskyError",

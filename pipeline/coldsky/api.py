@@ -37,7 +37,7 @@ def run(
     `until="grid"`, `grid={"region": "Utah"}`. `model` may be a function of a mapping of weather
     arrays that returns emissivities, and `scheduler` may be a `distributed.Client`.
     """
-    from .workflow import config, run
+    from .jobs import config, run
 
     function = model if callable(model) else None
     client = None if isinstance(scheduler, str) else scheduler
@@ -57,7 +57,7 @@ def demo(out: PathLike = "atlas") -> dict[str, Any]:
 
 def verify(folder: PathLike) -> list[str]:
     """Every way in which a folder's outputs differ from those of its last finished run."""
-    from .workflow import outputs
+    from .runtime import outputs
 
     return outputs.verify(Path(folder))
 
@@ -72,8 +72,9 @@ def fetch(
     folder: PathLike | None = None,
 ) -> list[Path]:
     """Download what is lacking of "tmy2", "tmy3" or "surfrad", and return the files' paths."""
+    from .jobs import config
     from .settings import Fetch
-    from .workflow import config, fetch
+    from .sources import downloads as fetch
 
     given = {"stations": stations, "start": start, "end": end, "mirror": mirror, "folder": folder}
     if source != "surfrad" and (stations or start or end):
@@ -83,8 +84,8 @@ def fetch(
 
 def read_weather(file: PathLike, **table: Any) -> "xr.Dataset":
     """One station's checked, hourly weather. Keywords are those of a workflow's `[[tables]]`."""
+    from .jobs.one_station import read_station
     from .stations.datasets import as_dataset
-    from .workflow.one_station import read_station
 
     return as_dataset(read_station(os.fspath(file), table))
 
@@ -96,11 +97,11 @@ def _name(path: PathLike | None) -> str | None:
 def _record(weather: "PathLike | xr.Dataset", table: dict[str, Any]) -> tuple[Any, str | None]:
     """The record, and the path that it came from, if any."""
     if isinstance(weather, str | os.PathLike):
-        from .workflow.one_station import read_station
+        from .jobs.one_station import read_station
 
         return read_station(os.fspath(weather), table), os.fspath(weather)
+    from .quality.repairs import checked_hours
     from .stations.datasets import as_record
-    from .stations.quality import checked_hours
 
     if table:
         raise UsageError(f"{', '.join(table)} can be given only with a file, not a Dataset.")
@@ -122,8 +123,8 @@ def hourly(
     `out` also writes it as .csv, .nc or .epw. With `schedule` ("value", "dry-bulb" or
     "dew-point") the .csv is an EnergyPlus schedule, and its IDF objects are written beside it.
     """
+    from .jobs.one_station import hours_of
     from .stations.datasets import as_dataset
-    from .workflow.one_station import hours_of
 
     record, source = hours_of(*_record(weather, table), model, _name(out), schedule)
     return as_dataset(record, source, model)
@@ -135,9 +136,9 @@ def monthly_statistics(
     radiator: Mapping[str, float] | None = None,
 ) -> "xr.Dataset":
     """What stations.nc holds, from one or many results of `hourly`."""
+    from .jobs.config import parse
     from .settings import Settings
     from .stations.datasets import as_stations
-    from .workflow.config import parse
 
     settings = parse(Settings, {"threshold": threshold, "radiator": radiator or {}})
     assert settings.radiator
@@ -149,8 +150,8 @@ def make_grid(stations: "xr.Dataset", **settings: Any) -> "xr.Dataset":
     from . import netcdf
     from .grid.build import grid_file
     from .grid.network import network_of
+    from .jobs.config import parse
     from .settings import Grid
-    from .workflow.config import parse
 
     if stations.sizes.get("month") != 12 or "station" not in stations.dims:
         raise ColdskyError("a grid needs many stations, and all twelve months.")
@@ -192,7 +193,7 @@ def compare_models(
     **table: Any,
 ) -> "pd.DataFrame":
     """Monthly mean depression in K, with a row for each model: by default, every named one."""
-    from .workflow.one_station import compare
+    from .jobs.one_station import compare
 
     return compare(*_record(weather, table), models, None if chart is None else Path(chart))
 
@@ -207,7 +208,7 @@ def validate(
     **settings: Any,
 ) -> dict[str, "pd.DataFrame"]:
     """Score and calibrate the models on measured longwave. Returns the tables written to `out`."""
-    from .workflow import config, validate
+    from .jobs import config, validate
 
     client = None if isinstance(scheduler, str) else scheduler
     loaded = config.load(

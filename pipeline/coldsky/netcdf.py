@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import netCDF4
 import numpy as np
 
-from . import __version__
 from .errors import ColdskyError, UsageError
 from .settings import Radiator
+from .version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr

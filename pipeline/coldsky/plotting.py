@@ -41,8 +41,8 @@ def plot_map(
     from .atlas import maps
     from .atlas.contents import Atlas
     from .atlas.panel import Subject
+    from .jobs.config import check_maps, parse
     from .settings import Maps
-    from .workflow.config import check_maps, parse
 
     own = {"levels": levels, "colours": colours, "titles": title}
     given = {key: {variable: value} for key, value in own.items() if value is not None}

@@ -4,7 +4,8 @@ from pytest import approx
 from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist
 
-from coldsky.grid import kriging, sphere, surface
+from coldsky.geography import sphere
+from coldsky.grid import kriging, surface
 from coldsky.grid.kriging import Covariance, Kriging
 
 NOISE = 0.3

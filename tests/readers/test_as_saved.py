@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 
 import coldsky
 from coldsky import ColdskyError
-from coldsky.readers import tmy3, tmy3_as_issued
+from coldsky.quality.repairs import checked_hours, corrected
+from coldsky.readers import tmy3
 from coldsky.readers.detect import read_record
+from coldsky.readers.parsing import tmy3_as_issued
 from coldsky.settings import Radiator, Table
-from coldsky.stations.quality import checked_hours, corrected
 from coldsky.stations.sky import with_sky
 from coldsky.stations.station import summarise
 from weather_files import (

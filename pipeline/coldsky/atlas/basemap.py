@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.path import Path
 
-from ..grid import regions
+from ..geography import regions
 
 _DEGREES = ccrs.PlateCarree()
 

@@ -11,9 +11,9 @@ import xarray as xr
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from .. import __version__
-from ..grid import regions
+from ..geography import regions
 from ..settings import Maps
+from ..version import __version__
 from .charts import paper_stations, station_figure
 from .contents import Atlas, credit, heading
 from .maps import describe_radiator, error_text, map_figure

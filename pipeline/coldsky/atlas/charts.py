@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import ColdskyError, did_you_mean
-from ..grid import sphere
+from ..geography import sphere
 from ..physics.sky_radiance import harrison_coombes
 from ..variables import MONTH_NAMES
 from .contents import warm_months

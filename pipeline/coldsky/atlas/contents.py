@@ -10,7 +10,7 @@ import xarray as xr
 
 from .. import netcdf
 from ..errors import ColdskyError
-from ..grid.regions import INSETS, inset_file, title
+from ..geography.regions import INSETS, inset_file, title
 from ..record import DAYS_IN_MONTH
 from ..settings import Maps
 from .style import Scale, base_name, in_units, make_scale

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..grid.regions import polygons
+from ..geography.regions import polygons
 
 _SMOOTHING = 0.006
 """Of the map's width: 28 km across the US. Terrain is too rough to contour as it is."""

@@ -12,7 +12,7 @@ import shapely
 import xarray as xr
 from matplotlib.colors import to_hex
 
-from ..grid import regions, sphere
+from ..geography import regions, sphere
 from ..settings import Maps
 from ..stations.sky import PYRGEOMETER
 from ..variables import MONTH_NAMES, VARIABLES

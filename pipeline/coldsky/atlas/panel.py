@@ -13,7 +13,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from ..grid import regions, sphere
+from ..geography import regions, sphere
 from ..settings import Maps
 from ..stations.sky import PYRGEOMETER
 from ..variables import VARIABLES

@@ -12,10 +12,10 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .. import __version__
 from ..errors import UsageError, did_you_mean
 from ..settings import Maps
 from ..variables import VARIABLES, long_name, printed_units
+from ..version import __version__
 
 INK, MUTED, FAINT = "#1b1b1b", "#555555", "#ececec"
 # Okabe and Ito's colours, which stay distinct for colour-blind readers

@@ -10,8 +10,8 @@ import numpy as np
 from ..errors import ColdskyError
 from ..physics.air import ZERO_CELSIUS
 from ..readers import epw
-from ..readers.common import UNLIMITED
-from ..readers.text import decode, split, trimmed
+from ..readers.parsing.common import UNLIMITED
+from ..readers.parsing.text import decode, split, trimmed
 from ..record import HOUR, Record, calendar_of
 
 SCHEDULES = {

@@ -14,7 +14,7 @@ from ..atlas import contours
 from ..atlas.contents import Atlas, of_month
 from ..atlas.contours import Field
 from ..atlas.style import in_units
-from ..grid import regions
+from ..geography import regions
 from ..grid.cells import Cells
 from ..settings import Maps
 from ..variables import GRIDDED, MONTH_NAMES

@@ -1,1 +1,1 @@
-"""From station statistics to a grid: regions, terrain, kriging and its scores."""
+"""From station statistics to a grid: kriging, its scores, and the answer for a point."""

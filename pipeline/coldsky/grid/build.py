@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ..geography.terrain import elevation_at
 from ..netcdf import Table
 from ..settings import Grid
 from ..variables import attributes
 from . import fields
 from .network import Network, layout
 from .surface import Mapper
-from .terrain import elevation_at
 
 _WGS84 = {
     "long_name": "coordinate reference system",

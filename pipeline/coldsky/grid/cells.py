@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..errors import UsageError
-from . import regions, sphere
+from ..geography import regions, sphere
 
 DEFAULT_RESOLUTION = 1 / 6
 _RESOLUTIONS = (DEFAULT_RESOLUTION, 1 / 4, 1 / 3, 1 / 2, 1.0)

@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..geography import sphere, terrain
 from ..record import DAYS_IN_MONTH
 from ..variables import FAMILIES, VARIABLES
-from . import sphere, surface, terrain
+from . import surface
 from .kriging import Covariance
 from .network import Network
 from .surface import Mapper

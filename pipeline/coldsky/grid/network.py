@@ -10,10 +10,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..errors import ColdskyError
+from ..geography import regions, sphere
 from ..settings import Grid
 from ..stations.sky import PYRGEOMETER
 from ..variables import FAMILIES
-from . import regions, sphere
 from .cells import Cells, lay_cells
 from .surface import FEWEST_STATIONS
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from .. import netcdf
 from ..errors import ColdskyError
+from ..geography import regions, sphere
+from ..geography.terrain import elevation_at
 from ..settings import Grid
 from ..variables import GRIDDED, VARIABLES
-from . import fields, regions, sphere
+from . import fields
 from .cells import Cells, cell_at
 from .kriging import Covariance
 from .network import Network, layout, network_of, shaping
-from .terrain import elevation_at
 
 _DEPRESSION = "sky_temperature_depression"
 _NEAREST = 5

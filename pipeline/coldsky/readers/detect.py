@@ -7,9 +7,9 @@ from fnmatch import fnmatch
 from ..errors import ColdskyError
 from ..record import Record
 from ..settings import Table
+from ..sources.files import base_name
 from . import epw, nsrdb, surfrad, table, tmy2, tmy3, tmy1978
-from .sources import base_name
-from .text import Text, decode
+from .parsing.text import Text, decode
 
 # A reader has `find(text)`, the index in `text.head` of the line that marks its format or None,
 # and `read(text, index)`.

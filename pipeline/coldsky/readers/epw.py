@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
-from . import clock
-from .common import (
+from .parsing import clock
+from .parsing.common import (
     CIRROFORM,
     UNLIMITED,
     build_record,
@@ -17,8 +17,8 @@ from .common import (
     station_id,
     station_name,
 )
-from .delimited import read_columns
-from .text import Text, header_number
+from .parsing.delimited import read_columns
+from .parsing.text import Text, header_number
 
 _STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3, "minute": 4}
 # Zero-based column, the value from which it is missing, and the divisor that gives our unit

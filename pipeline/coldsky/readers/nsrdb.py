@@ -6,10 +6,10 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
-from . import clock, units
-from .common import build_record, station_id, station_name, without
-from .delimited import read_columns
-from .text import Line, Text, header_number, plain
+from .parsing import clock, units
+from .parsing.common import build_record, station_id, station_name, without
+from .parsing.delimited import read_columns
+from .parsing.text import Line, Text, header_number, plain
 
 _SPELLINGS = {
     "year": "year yr",

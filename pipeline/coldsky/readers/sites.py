@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import ColdskyError
-from .text import Line, decode, plain
-from .units import split_heading
+from .parsing.text import Line, decode, plain
+from .parsing.units import split_heading
 
 _HEADINGS = {
     "lat": "lat", "latitude": "lat", "lon": "lon", "long": "lon", "lng": "lon", "longitude": "lon",

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
-from . import clock
-from .common import build_record, station_name
-from .sources import SURFRAD_FILE
-from .text import Text, plain
+from ..sources.files import SURFRAD_FILE
+from .parsing import clock
+from .parsing.common import build_record, station_name
+from .parsing.text import Text, plain
 
 STATIONS = {
     "bon": "Bondville",

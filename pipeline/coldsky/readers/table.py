@@ -8,11 +8,11 @@ from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
 from ..settings import Table
 from ..variables import VARIABLES
-from . import clock, units
-from .common import build_record, ceiling_heights, without
-from .delimited import read_columns
-from .samples import durations
-from .text import Line, Text, plain
+from .parsing import clock, units
+from .parsing.common import build_record, ceiling_heights, without
+from .parsing.delimited import read_columns
+from .parsing.samples import durations
+from .parsing.text import Line, Text, plain
 
 COLUMNS = ("time", "date", *units.MEASUREMENTS)
 _MISSING = (-9999, -9999.9, -9900, -999, -999.9, 9999)

@@ -10,11 +10,11 @@ import numpy as np
 from ..physics import sun
 from ..record import HOUR, Record, Site
 from ..settings import Table
-from . import clock
-from .common import CIRROFORM, UNLIMITED, build_record, ceiling_heights, without
-from .fixed_width import read_fields, read_rows
+from .parsing import clock
+from .parsing.common import CIRROFORM, UNLIMITED, build_record, ceiling_heights, without
+from .parsing.fixed_width import read_fields, read_rows
+from .parsing.text import Text
 from .table import described_site
-from .text import Text
 
 _ROW = re.compile(r"\d{19}[\d -]{103}[\d -]{0,10}[\s,;]*")
 _STAMP = {"year": (6, 7), "month": (8, 9), "day": (10, 11), "hour": (12, 13)}

@@ -3,10 +3,10 @@
 import re
 
 from ..record import Record, Site
-from . import clock
-from .common import build_record, ceiling_heights, drop_placeholders, station_name, without
-from .fixed_width import read_fields, read_rows
-from .text import Text
+from .parsing import clock
+from .parsing.common import build_record, ceiling_heights, drop_placeholders, station_name, without
+from .parsing.fixed_width import read_fields, read_rows
+from .parsing.text import Text
 
 _HEADER = re.compile(
     r"\s*(\d{5})\s+(.{1,60}?)\s+([A-Z]{2})\s+(-?\d+)\s+([NS])\s*(\d+)\s+(\d+)"

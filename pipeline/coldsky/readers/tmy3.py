@@ -6,8 +6,8 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import Record, Site
-from . import clock, units
-from .common import (
+from .parsing import clock, units
+from .parsing.common import (
     build_record,
     ceiling_heights,
     drop_placeholders,
@@ -15,9 +15,9 @@ from .common import (
     station_name,
     without,
 )
-from .delimited import read_columns
-from .text import Line, Text, header_number, plain
-from .tmy3_as_issued import read_body
+from .parsing.delimited import read_columns
+from .parsing.text import Line, Text, header_number, plain
+from .parsing.tmy3_as_issued import read_body
 
 _HEADINGS = {
     "ghi": "ghi",

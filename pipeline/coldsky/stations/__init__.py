@@ -1,1 +1,1 @@
-"""From a record of samples to checked hours, the hourly sky and monthly statistics."""
+"""From checked hours to the hourly sky and monthly statistics."""

@@ -10,11 +10,11 @@ import xarray as xr
 
 from .. import netcdf
 from ..errors import ColdskyError, did_you_mean
+from ..quality.hours import to_hours
 from ..record import HOUR, Record, Site, calendar_of
 from ..settings import DEFAULT_THRESHOLD, Radiator
 from ..variables import TIME_ATTRIBUTES, VARIABLES, attributes
 from .files import COORDINATES, stations_file
-from .hours import to_hours
 from .merge import merged, renamed
 from .sky import SkyModel, model_name
 from .station import summarise

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..grid import sphere
+from ..geography import sphere
 from ..record import Site
 from .station import Station
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..grid.terrain import range_around
+from ..geography.terrain import range_around
 from ..physics import air, sun
 from ..record import Record, Site
 from ..settings import Radiator

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..physics import air
 from ..physics.clouds import cloud_amount_from_sunshine
+from ..quality.repairs import bridged
 from ..record import Record
-from .quality import bridged
 
 LOWEST_SUN = 10.0
 _LONGEST_NIGHT = 30

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from pvlib.clearsky import detect_clearsky
 
-from ..readers.samples import durations
+from ..quality.hours import select
+from ..readers.parsing.samples import durations
 from ..record import HOUR, Record, run_starts
-from ..stations.hours import select
 from ..stations.sunshine import clear_sky_ghi
 
 _LONGEST_STEP = 1800

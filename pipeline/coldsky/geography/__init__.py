@@ -1,0 +1,1 @@
+"""The Earth: distances, terrain, and the outlines of regions."""

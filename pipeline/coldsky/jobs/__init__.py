@@ -1,0 +1,1 @@
+"""What each command does, stage by stage: its settings, its inputs and its report."""

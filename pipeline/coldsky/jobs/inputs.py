@@ -1,0 +1,72 @@
+"""What the inputs of a run stand for: jobs of files to read, and earlier results."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from ..errors import UsageError
+from ..settings import Settings
+from ..sources.files import SURFRAD_FILE, Source, find_sources
+
+SMALL_JOB = 40
+"""Fewer files than this are read sooner than processes can start."""
+
+Job: TypeAlias = tuple[Source, ...]
+"""Files that are read and cached together: one file, or about a month of SURFRAD's days."""
+
+
+class Earlier(NamedTuple):
+    """A stations.nc."""
+
+    name: str
+    version: tuple[int, ...]
+
+
+def gather(settings: Settings, own_files: set[str]) -> list[Job | Earlier]:
+    """In the order given. Folders are searched without the run's own outputs."""
+    if not settings.inputs:
+        raise UsageError("there are no inputs. Name weather files, folders or a workflow.")
+    found: list[list[Source] | Earlier] = []
+    months: dict[tuple[str, str, int], list[Source]] = {}
+    seen: dict[tuple[str, int | None], list[Source]] = {}
+    for name in settings.inputs:
+        if name.startswith("builtin:"):
+            from ..netcdf import locate
+
+            status = locate(name).stat()
+            found.append(Earlier(name, (status.st_size, status.st_mtime_ns)))
+            continue
+        for source in _sources(name, settings, own_files):
+            if (source.named or name.endswith(".nc")) and _is_netcdf(source):
+                found.append(Earlier(source.label, source.version))
+                continue
+            # A file named twice is read once, in its later place.
+            if job := seen.get(identity := (source.path, source.member)):
+                job[:] = [other for other in job if (other.path, other.member) != identity]
+            if day := SURFRAD_FILE.fullmatch(source.label.rsplit("/", 1)[-1]):
+                job = months.setdefault((day["code"], day["year"], int(day["day"]) // 31), [])
+            else:
+                job = []
+                found.append(job)
+            job.append(source)
+            seen[identity] = job
+    jobs = (*found, *months.values())
+    return [job if isinstance(job, Earlier) else tuple(job) for job in jobs if job]
+
+
+def _sources(name: str, settings: Settings, own_files: set[str]) -> list[Source]:
+    if not name.startswith("remote:"):
+        return find_sources(name, own_files.__contains__)
+    from ..sources.downloads import fetch
+
+    files = fetch(name.removeprefix("remote:"), settings.fetch, recheck=False)
+    return [source._replace(named=False) for file in files for source in find_sources(str(file))]
+
+
+def _is_netcdf(source: Source) -> bool:
+    if source.member is not None or not os.access(source.path, os.R_OK):
+        return False
+    if source.path.endswith(".nc") or not Path(source.path).is_file():
+        return source.path.endswith(".nc")
+    with Path(source.path).open("rb") as file:
+        return file.read(4) == b"\x89HDF"

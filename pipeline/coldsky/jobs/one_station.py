@@ -1,0 +1,183 @@
+"""`coldsky hourly` and `coldsky compare`: one station's hours, with no run and no folder."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import ColdskyError, UsageError
+from ..export import energyplus
+from ..export.tables import hourly_csv
+from ..physics.models import FORMULAS
+from ..quality.repairs import checked_hours, completed, corrected
+from ..record import Record
+from ..runtime.outputs import write_whole
+from ..settings import DEFAULT_THRESHOLD, Correction, Radiator, Table
+from ..sources.files import entries, find_sources
+from ..stations.join import Day, checked_days, joined
+from ..stations.monthly import statistics
+from ..stations.sky import PYRGEOMETER, SkyModel, model_name, with_sky
+from ..stations.station import doubts, terrain_doubts
+from .config import check_table, checked_model, parse
+from .road import Outcome, read_source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+log = logging.getLogger("coldsky")
+
+
+def read_station(path: str, description: Mapping[str, Any]) -> Record:
+    """The checked hours of the one station in a file, an archive or a folder."""
+    table = parse(Table, {k: v for k, v in description.items() if v is not None})
+    check_table(table)
+    records: list[Record] = []
+    days: list[Day] = []
+
+    def placed(record: Record) -> Record:
+        return corrected(record, {record.site.id: Correction(**table.place())})
+
+    def use(record: Record, outcome: Outcome) -> None:
+        if record.format == "surfrad":
+            days.extend(checked_days(record))
+            for warning in record.warnings:
+                log.warning("%s: %s", outcome.path, warning)
+        else:
+            records.append(checked_hours(placed(record)))
+
+    rejected = []
+    for source in find_sources(path):
+        for outcome in read_source(source, [table], use):
+            rejected += [f"{outcome.path}: {outcome.reason}"] * (outcome.status == "rejected")
+            if len(records) + len({day.site.id for day in days[:1] + days[-1:]}) > 1:
+                raise ColdskyError(
+                    f"{path}: it holds several stations. Give one, or use `coldsky run`."
+                )
+    if not records and not days:
+        raise ColdskyError("\n".join(rejected) or f"{path}: it holds no weather file.")
+    for line in rejected:
+        log.warning("rejected %s", line)
+    try:
+        record = records[0] if records else completed(placed(joined(days)))
+    except ColdskyError as error:
+        raise ColdskyError(f"{path}: {error}") from None
+    for warning in (*record.warnings, *doubts(record), *terrain_doubts([record.site])[0]):
+        log.warning("%s: %s", path, warning)
+    return replace(record, warnings=[])
+
+
+def sky_of(record: Record, model: SkyModel, label: str) -> tuple[Record, str]:
+    """A copy of the record with its sky, and where that came from."""
+    if isinstance(model, str):
+        checked_model(model)
+    try:
+        return with_sky(replace(record, counts=record.counts.copy()), model)
+    except ColdskyError as error:
+        raise ColdskyError(f"{label}: {error}") from None
+
+
+def hours_of(
+    record: Record, path: str | None, model: SkyModel, out: str | None, schedule: str | None
+) -> tuple[Record, str]:
+    """`sky_of`, told to the user and written to `out`. `path` is the record's file, if any."""
+    if schedule and out is None:
+        raise UsageError("a schedule needs a file to go to: --out NAME.csv.")
+    record, source = sky_of(record, model, path or record.site.name)
+    site, repairs = record.site, ", ".join(f"{k} {v}" for k, v in sorted(record.counts.items()))
+    log.info("%s (%s), %s, %d hours", site.name, site.id, record.format, len(record.time))
+    log.info("sky source: %s", describe_sky(source, model))
+    log.info("counts: %s", repairs or "no repairs")
+    if out is not None:
+        write_hours(record, path, Path(out), schedule, source, model)
+    return record, source
+
+
+def compare(
+    record: Record, path: str | None, models: Sequence[SkyModel], chart: Path | None
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    if chart and chart.suffix[1:] not in ("png", "pdf", "svg"):
+        raise UsageError(f"{chart}: the chart's name must end in .png, .pdf or .svg.")
+    rows = {}
+    for model in (*[None] * record.measured, *(models or FORMULAS)):
+        hours, source = sky_of(record, model, path or record.site.name)
+        monthly = statistics(hours, DEFAULT_THRESHOLD, Radiator()).monthly
+        rows["measured" if source == PYRGEOMETER else model_name(model)] = monthly[
+            "sky_temperature_depression"
+        ]
+    log.info("sky source: %s", source)
+    table = pd.DataFrame(rows, pd.RangeIndex(1, 13, name="month")).T.rename_axis("model")
+    if table.isna().all(axis=None):
+        raise ColdskyError(
+            f"{path or record.site.name}: no month is 60 % complete, so none can be compared."
+        )
+    if chart:
+        from ..atlas.charts import models_figure
+        from ..atlas.style import as_bytes
+
+        check_destination(path, [chart])
+        write_whole(chart, as_bytes(models_figure(table, record.site.name), chart.suffix[1:]))
+    return table
+
+
+def describe_sky(source: str, model: SkyModel) -> str:
+    return source.replace("model", f"model {model_name(model)}")
+
+
+def check_destination(path: str | None, targets: Sequence[Path]) -> None:
+    inputs = [source.path for source in find_sources(path)] if path else []
+    for target in targets:
+        if target.exists() and any(
+            Path(file).exists() and target.samefile(file) for file in inputs
+        ):
+            raise UsageError(
+                f"{target} is the input, and will not be overwritten. Choose another name."
+            )
+
+
+def write_hours(
+    record: Record, path: str | None, out: Path, schedule: str | None, sky: str, model: SkyModel
+) -> None:
+    """`path` is the file that the record came from, if any."""
+    kind = out.suffix.lower()
+    if kind not in ((".csv",) if schedule else (".csv", ".nc", ".epw")):
+        raise UsageError(
+            f"{out}: the name must end in {'.csv' if schedule else '.csv, .nc or .epw'}."
+        )
+    if schedule is not None and schedule not in energyplus.SCHEDULES:
+        raise UsageError(f"the schedule must be one of {', '.join(energyplus.SCHEDULES)}.")
+    snippet = out.with_suffix(".sky.idf")
+    check_destination(path, [out, snippet])
+    comment = f"Sky by coldsky from {describe_sky(sky, model)}".replace(",", " ")
+    files: dict[Path, Any] = {}
+    try:
+        if schedule:
+            files[out], files[snippet] = energyplus.schedule(record, schedule, out, comment)
+        elif kind == ".csv":
+            files[out] = "".join(hourly_csv(record)).encode()
+        elif kind == ".nc":
+            from ..netcdf import write_dataset
+            from ..stations.datasets import as_dataset, for_file
+
+            dataset = for_file(as_dataset(record, sky, model))
+            files[out] = lambda partial: write_dataset(partial, dataset)
+        elif path and record.format == "epw":
+            files[out] = energyplus.rewritten_epw(record, _original(path), comment)
+        else:
+            files[out] = energyplus.new_epw(record, comment)
+    except ColdskyError as error:
+        raise ColdskyError(f"{path or record.site.name}: {error}") from None
+    for target, content in files.items():
+        write_whole(target, content)
+
+
+def _original(path: str) -> bytes:
+    """The bytes of the one weather file, which may lie among others in an archive."""
+    for source in find_sources(path):
+        used = [o.path for o in read_source(source, [], lambda *_: None) if o.status == "used"]
+        for entry in entries(source) if used else ():
+            if entry.label in used:
+                return entry.read()
+    raise ColdskyError("it changed while it was being read. Run again.")

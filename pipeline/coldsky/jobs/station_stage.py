@@ -1,0 +1,241 @@
+"""The station stage: files and earlier results in, stations.nc and hourly.nc out."""
+
+import json
+import os
+import uuid
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..errors import ColdskyError
+from ..netcdf import write_table
+from ..runtime.cache import code_version, digest
+from ..runtime.execution import Runner
+from ..runtime.outputs import Outputs
+from ..settings import DEFAULT_THRESHOLD, Radiator, Settings
+from ..stations import files
+from ..stations.merge import merged, renamed
+from ..stations.sky import SkyModel, model_name
+from ..stations.station import Station, terrain_doubts
+from .inputs import SMALL_JOB, Earlier, Job
+from .report import check_inputs
+from .road import Outcome
+from .station_tasks import Recipe, days_key, is_day, join_station, read_jobs, stored
+
+_LARGEST_BATCH = 24
+
+
+def run_stations(
+    inputs: Sequence[Job | Earlier],
+    settings: Settings,
+    model: SkyModel,
+    outputs: Outputs,
+    runner: Runner,
+) -> tuple[list[str], dict[str, Any]]:
+    """The names of the files written, and the stage's part of the report."""
+    earlier = {i.name: files.read_stations(i.name) for i in inputs if isinstance(i, Earlier)}
+    jobs = {digest(code_version("stations"), i): i for i in inputs if not isinstance(i, Earlier)}
+    name, threshold, radiator = _common_physics(settings, model, earlier, bool(jobs))
+    # A function's behaviour cannot be told from outside, so its results are never reused.
+    physics = digest(
+        uuid.uuid4() if callable(model) else (name, model is None), threshold, radiator
+    )
+    recipe = Recipe(
+        model, threshold, radiator, settings.tables, settings.stations, settings.hourly,
+        outputs.cache, physics,
+    )  # fmt: skip
+    by_job, computed = _read(jobs, recipe, runner)
+    by_station = _join_days(by_job, recipe, runner)
+
+    of_job = dict(zip(jobs.values(), by_job.values(), strict=True))
+    outcomes = [
+        outcome
+        for item in inputs
+        for outcome in (
+            _given(item.name, earlier[item.name][0], settings)
+            if isinstance(item, Earlier)
+            else of_job[item]
+        )
+    ] + [outcome for (outcome,) in by_station.values()]
+    stations = _merge(outcomes)
+    notes = _notes(outcomes, stations, settings) | {"files_computed": computed}
+    check_inputs(notes, settings.strict)
+
+    table, attrs = files.stations_file(
+        list(stations.values()), name, threshold, radiator, settings.title
+    )
+    attrs["corrections"] = json.dumps({k: vars(v) for k, v in settings.stations.items()})
+    outputs.write("stations.nc", lambda path: write_table(path, table, attrs, files.COORDINATES))
+    written = ["stations.nc"]
+    if settings.hourly and (timed := [s for s in stations.values() if s.hours]):
+        hours = (stored(outputs.cache, station.hours or "") for station in timed)
+        hourly = attrs | {"title": "coldsky hourly sky temperature at weather stations"}
+        outputs.write("hourly.nc", lambda path: files.write_hourly(path, timed, hours, hourly))
+        written.append("hourly.nc")
+
+    kept = {outcome.result.hours for outcome in outcomes if outcome.result}
+    outputs.cache.keep_only({*by_job, *map(days_key, by_job), *by_station, *kept})
+    notes["repeatable"] = not callable(model) and not any(o.unreachable for o in outcomes)
+    return written, notes | {"stations_id": attrs["stations_id"], "model": name}
+
+
+def _common_physics(
+    settings: Settings,
+    model: SkyModel,
+    earlier: dict[str, tuple[list[Station], dict[str, Any]]],
+    has_files: bool,
+) -> tuple[str, float, Radiator]:
+    """The model, threshold and radiator, which earlier results must share with this run."""
+    asked = {"model": model and model_name(model), "threshold": settings.threshold}
+    asked_all: dict[str, Any] = asked | {"radiator": settings.radiator}
+    defaults = {"model": model_name(None), "threshold": DEFAULT_THRESHOLD, "radiator": Radiator()}
+    if has_files or not earlier:
+        asked_all = {key: defaults[key] if v is None else v for key, v in asked_all.items()}
+    agreed = {key: ("this run", value) for key, value in asked_all.items() if value is not None}
+    for name, (_, attrs) in earlier.items():
+        radiator = Radiator(**json.loads(attrs["radiator"]))
+        has = {"model": attrs["model"], "threshold": float(attrs["cool_sky_threshold"])}
+        for key, value in (has | {"radiator": radiator}).items():
+            other, wanted = agreed.setdefault(key, (name, value))
+            if value != wanted:
+                raise ColdskyError(
+                    f"{name} has the {key} {value}, but {other} has {wanted}, and the two cannot "
+                    f"be mixed. Use one {key}, or compute both from their weather files."
+                )
+    return agreed["model"][1], agreed["threshold"][1], agreed["radiator"][1]
+
+
+def _cached(key: str, recipe: Recipe) -> list[Outcome] | None:
+    bearing, outcomes = recipe.cache.load(key) or (None, [])
+    if bearing != recipe.bearing_on(outcomes):
+        return None
+    needed = [days_key(key)] if any(map(is_day, outcomes)) else []
+    if recipe.keep_hours:
+        needed += [outcome.result.hours for outcome in outcomes if outcome.result]
+    return outcomes if all(entry and recipe.cache.has(entry) for entry in needed) else None
+
+
+def _read(
+    jobs: dict[str, Job], recipe: Recipe, runner: Runner
+) -> tuple[dict[str, list[Outcome]], int]:
+    """Each job's outcomes, and how many files had to be read for them."""
+    found = {key: _cached(key, recipe) for key in jobs}
+    todo = [(key, job) for key, job in jobs.items() if found[key] is None]
+    count = sum(len(job) for _, job in todo)
+    batches = []
+    while todo:  # batches shrink toward the end, so that the workers finish together
+        size = int(np.clip(len(todo) / (4 * runner.slots), 1, _LARGEST_BATCH / len(todo[0][1]) + 1))
+        batches.append(todo[:size])
+        del todo[:size]
+    results = runner.map(partial(read_jobs, recipe), batches, "stations", count < SMALL_JOB)
+    for batch, batch_outcomes in zip(batches, results, strict=True):
+        for (key, job), outcomes in zip(batch, batch_outcomes, strict=True):
+            found[key] = outcomes
+            unseen = {outcome.path for outcome in outcomes if outcome.unreachable}
+            for source in job:
+                if runner.on_cluster and source.label in unseen and os.access(source.path, os.R_OK):
+                    raise ColdskyError(
+                        f"a worker cannot see {source.path}. Every worker must have the inputs and "
+                        "the output folder at the same paths as here, on a shared file system."
+                    )
+    return {key: outcomes or [] for key, outcomes in found.items()}, count
+
+
+def _join_days(
+    by_job: dict[str, list[Outcome]], recipe: Recipe, runner: Runner
+) -> dict[str, list[Outcome]]:
+    job_keys: dict[str, list[str]] = {}
+    for key, outcomes in by_job.items():
+        for code in {outcome.station_id or "" for outcome in outcomes if is_day(outcome)}:
+            job_keys.setdefault(code, []).append(key)
+    tasks = [(digest(code, keys), code, keys) for code, keys in sorted(job_keys.items())]
+    found = {key: _cached(key, recipe) for key, _, _ in tasks}
+    todo = [task for task in tasks if found[task[0]] is None]
+    results = runner.map(partial(join_station, recipe), todo, "joining days", small=True)
+    found |= {task[0]: result for task, result in zip(todo, results, strict=True)}
+    return {key: outcomes or [] for key, outcomes in found.items()}
+
+
+def _given(name: str, stations: list[Station], settings: Settings) -> list[Outcome]:
+    outcomes = []
+    for station in stations:
+        outcome = Outcome(name, "used", station_id=station.site.id, format="stations.nc")
+        if not (correction := settings.stations.get(station.site.id)):
+            outcome.result = station
+        elif correction.exclude:
+            outcome.status, outcome.reason = "excluded", correction.reason or "by the workflow"
+        else:
+            outcome.result = replace(station, site=replace(station.site, **correction.place()))
+        outcomes.append(outcome)
+    return outcomes
+
+
+def _merge(outcomes: list[Outcome]) -> dict[str, Station]:
+    """The final stations by identifier. Outcomes are marked with what became of theirs."""
+    candidates = [outcome for outcome in outcomes if outcome.result]
+    holder, identifiers = merged([outcome.result for outcome in candidates])
+    for index, (outcome, identifier) in enumerate(zip(candidates, identifiers, strict=True)):
+        outcome.station_id, outcome.result = identifier, renamed(outcome.result, identifier)
+        if holder[identifier] != index:
+            outcome.status = "replaced"
+            outcome.reason = (
+                f"station {identifier} is given again by {candidates[holder[identifier]].path}"
+            )
+    return {identifier: candidates[index].result for identifier, index in sorted(holder.items())}
+
+
+def _notes(
+    outcomes: list[Outcome], stations: dict[str, Station], settings: Settings
+) -> dict[str, Any]:
+    used = {o.station_id: o for o in outcomes if o.result and o.status == "used"}
+    doubts = terrain_doubts([station.site for station in stations.values()]) if stations else []
+    summaries = []
+    for (identifier, station), doubt in zip(stations.items(), doubts, strict=True):
+        computed = used[identifier].format != "stations.nc"
+        summaries.append(
+            {
+                "station": identifier,
+                "name": station.site.name,
+                "from": used[identifier].path,
+                "computed": computed,
+                "sky_source": station.sky_source,
+                "counts": station.counts,
+                "warnings": station.warnings + doubt * computed,
+            }
+        )
+    totals: Counter[str] = Counter()
+    for station in stations.values():
+        totals.update(station.counts)
+    seen = {outcome.station_id for outcome in outcomes}
+    return {
+        "inputs": _input_report(outcomes),
+        "stations": summaries,
+        "counts": dict(sorted(totals.items())),
+        "notes": [
+            f"the workflow corrects station {identifier}, which is not among the inputs"
+            for identifier in settings.stations
+            if identifier not in seen
+        ],
+    }
+
+
+def _input_report(outcomes: list[Outcome]) -> list[dict[str, Any]]:
+    """An entry for each file. A stations.nc has one, and a day shares its station's fate."""
+    joined = {o.station_id: o for o in outcomes if o.path == f"{o.station_id}*.dat"}
+    entries: dict[int | str, dict[str, Any]] = {}
+    for index, outcome in enumerate(outcomes):
+        if outcome.format == "stations.nc":
+            whole = Outcome(outcome.path, "used", format=outcome.format).as_report()
+            entry = entries.setdefault(outcome.path, whole | {"stations": Counter()})
+            entry["stations"][outcome.status] += 1
+        elif is_day(outcome) and (station := joined.get(outcome.station_id)):
+            entries[index] = replace(
+                outcome, status=station.status, reason=station.reason
+            ).as_report()
+        elif outcome is not joined.get(outcome.station_id):
+            entries[index] = outcome.as_report()
+    return list(entries.values())

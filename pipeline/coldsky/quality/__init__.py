@@ -1,0 +1,1 @@
+"""The checks that every record passes, whatever its format. `checks.py` lists them."""

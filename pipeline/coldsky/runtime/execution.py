@@ -1,0 +1,208 @@
+"""Runs tasks on Dask: in this process, in local worker processes, or on a cluster."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from ..errors import ColdskyError
+from .cache import code_versions
+from .progress import progress
+from .signals import children_deaf_to_ctrl_c
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Left to itself, glibc hands each file's buffers back to the system and faults them in again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+_CONNECT_SECONDS, _WAIT_FOR_WORKERS_SECONDS = 10, 900
+
+log = logging.getLogger("coldsky")
+
+
+def _on_one_thread(function: Callable[[Any], Any], item: Any) -> Any:
+    """The cores are shared out among tasks, and results must not depend on how many there are."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
+        return function(item)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return function(item)
+
+
+def _start_worker(parent: int, module: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    import_module(module)
+
+
+class Runner:
+    """Starts processes or connects only when there is first something to do."""
+
+    def __init__(self, workers: int | None, scheduler: Any, cleanup: ExitStack) -> None:
+        if scheduler is None and workers is None and "distributed" in sys.modules:
+            from distributed import default_client
+
+            try:
+                scheduler = default_client()
+            except ValueError:
+                scheduler = None
+        self._workers, self._scheduler, self._cleanup = workers, scheduler, cleanup
+        self._pool: Any = None
+        self._client: Any = None
+
+    @property
+    def on_cluster(self) -> bool:
+        return self._scheduler is not None
+
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+        if self.on_cluster:
+            return max(sum(self._connect().nthreads().values()), 1)
+        if self._workers is None:
+            from loky import cpu_count
+
+            self._workers = int(cpu_count())
+        return self._workers
+
+    def map(
+        self, function: Callable[[Any], Any], items: Sequence[Any], label: str, small: bool = False
+    ) -> list[Any]:
+        """`function` of each item. A `small` job is not worth starting processes for."""
+        tasks = [partial(_on_one_thread, function, item) for item in items]
+        if not tasks:
+            return []
+        with progress(label, len(tasks)) as advance:
+            if self.on_cluster:
+                return self._on_cluster(tasks, label, advance)
+            inline = self.slots == 1 or len(tasks) == 1 or (small and self._pool is None)
+            return self._locally(tasks, inline, advance)
+
+    def start_workers(self, module: str = "coldsky") -> None:
+        """Start the local processes, which import `module` while this one gets on with its own."""
+        if self._pool is not None or self.on_cluster or self.slots == 1:
+            return
+        from loky import ProcessPoolExecutor
+
+        # loky renews a worker that has grown, and warns of it. Drawing maps does that.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", UserWarning, "loky")
+        # Unlike multiprocessing, loky neither forks threads nor runs the user's script again.
+        self._pool = ProcessPoolExecutor(
+            self.slots,
+            initializer=_start_worker,
+            initargs=(os.getpid(), module),
+            env=ONE_THREAD | _KEEP_MEMORY,
+        )
+        self._cleanup.callback(self._pool.shutdown, kill_workers=True)
+        with children_deaf_to_ctrl_c():
+            self._pool.submit(int)
+
+    def _locally(
+        self, tasks: list[partial], inline: bool, advance: Callable[[], None]
+    ) -> list[Any]:
+        from loky import BrokenProcessPool
+
+        if not inline:
+            self.start_workers()
+        import dask
+
+        # Dask starts independent tasks from the highest key down, and the long ones come first.
+        work = [
+            dask.delayed(task, name="task")(dask_key_name=f"task-{len(tasks) - i:09}")
+            for i, task in enumerate(tasks)
+        ]
+        try:
+            return list(
+                dask.compute(
+                    *work,
+                    # Given by name, a scheduler would make Dask import `distributed`.
+                    scheduler=dask.get if inline else self._pool,
+                    callbacks=[(None, None, None, lambda *_: advance(), None)],
+                    optimize_graph=False,
+                    chunksize=1,
+                )
+            )
+        except BrokenProcessPool:
+            raise ColdskyError(
+                "a worker process died, perhaps for lack of memory. "
+                "Run again, with fewer --workers; what was finished is kept."
+            ) from None
+
+    def _on_cluster(
+        self, tasks: list[partial], label: str, advance: Callable[[], None]
+    ) -> list[Any]:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker, as_completed
+
+        client, name = self._connect(), f"coldsky_{label.split()[0]}-{uuid.uuid4().hex}"
+        futures = {client.submit(task, key=f"{name}-{i}"): i for i, task in enumerate(tasks)}
+        results: list[Any] = [None] * len(tasks)
+        try:
+            # Each result is fetched as it comes, so that losing its worker does not undo it.
+            for future in as_completed(list(futures), loop=client.loop):
+                results[futures.pop(future)] = future.result()
+                advance()
+        except (KilledWorker, CancelledError, ConnectionError) as error:
+            raise ColdskyError(
+                f"the cluster failed: {error}. Run again; finished work is kept."
+            ) from None
+        finally:
+            for future in futures:
+                future.release()
+        return results
+
+    def _connect(self) -> Any:
+        if self._client is not None:
+            return self._client
+        from distributed import Client
+
+        client = self._scheduler
+        if not isinstance(client, Client):
+            try:
+                client = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise ColdskyError(
+                    f"cannot reach the Dask scheduler at {client}: {error}. "
+                    "Check the address, or leave out --scheduler to run here."
+                ) from None
+            self._cleanup.callback(client.close)
+        _check_workers(client)
+        self._client = client
+        return client
+
+
+def _check_workers(client: Any) -> None:
+    if not client.nthreads():
+        log.info("waiting for the cluster's first worker")
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
+        except TimeoutError:
+            raise ColdskyError(
+                "the cluster has no workers. Start some with `dask worker`."
+            ) from None
+    for worker, versions in client.run(code_versions, on_error="return").items():
+        if versions != code_versions() and not isinstance(versions, OSError):
+            raise ColdskyError(
+                f"the worker at {worker} lacks this version of coldsky. Install it there."
+            )
+
+
+@contextmanager
+def running(workers: int | None, scheduler: Any) -> Iterator[Runner]:
+    with ExitStack() as cleanup:
+        yield Runner(workers, scheduler, cleanup)

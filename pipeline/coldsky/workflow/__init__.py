@@ -1,1 +1,0 @@
-"""The batch job: settings, inputs, execution, the cache, outputs and downloads."""
