@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: atlas test lint maps builtin benchmark
+.PHONY: atlas test lint lowest maps builtin benchmark
 
 atlas: .venv/runtime  ## the demo atlas, in atlas/
 	$(BIN)/coldsky demo --out atlas
@@ -13,6 +13,18 @@ lint: .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The demo, then every export, with each direct dependency at the lowest version that we allow.
+LOWEST := build/lowest
+lowest:
+	rm -rf $(LOWEST)
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) scripts/lowest_versions.py > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --requirement $(LOWEST)/requirements.txt .
+	$(LOWEST)/bin/coldsky demo --out $(LOWEST)/atlas
+	$(LOWEST)/bin/coldsky run $(LOWEST)/atlas/stations.nc --out $(LOWEST)/exports \
+		$(addprefix --export ,pdf page geotiff geopackage csv)
+	$(LOWEST)/bin/coldsky point 39.74 -104.99 --atlas $(LOWEST)/exports
 
 # DATA is a folder that holds tmy2/ and tmy3/. Without it, maps and builtin download them.
 maps: .venv/runtime  ## the published atlas, in maps/

@@ -8,11 +8,11 @@ dependencies:
   - geopandas>=1.0
   - h5py>=3.12
   - matplotlib-base>=3.10
-  - netcdf4>=1.7
+  - netcdf4>=1.7.4
   - pyarrow>=18
   - rioxarray>=0.18
   - scipy>=1.14
-  - shapely>=2.1
+  - shapely>=2.1.1
   - xarray>=2025.1.2
   - pip
   - pip:
