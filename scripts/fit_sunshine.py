@@ -12,9 +12,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from coldsky.physics import clear_sky
-from coldsky.quality.repairs import checked_hours
+from coldsky.quality.checks import checked
 from coldsky.readers.detect import read_record
 from coldsky.settings import Radiator
+from coldsky.stations.hours import checked_hours
 from coldsky.stations.monthly import statistics
 from coldsky.stations.sky import with_sky
 from coldsky.stations.sunshine import sunshine
@@ -25,7 +26,7 @@ CLOUD = ("total_cover", "opaque_cover", "ceiling")
 def hours(file, hidden=()):
     record = read_record(file.name, file.read_bytes())
     record.values = {name: values for name, values in record.values.items() if name not in hidden}
-    return with_sky(checked_hours(record))[0]
+    return with_sky(checked_hours(checked(record, "samples")))[0]
 
 
 def fit(files):

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from .jobs.report import Report
+
 PathLike: TypeAlias = str | os.PathLike[str]
 Inputs: TypeAlias = PathLike | Iterable[PathLike]
 Model: TypeAlias = str | Callable[[Mapping[str, Any]], Any] | None
@@ -29,7 +31,7 @@ def run(
     model: Model = None,
     scheduler: Any = None,
     **settings: Any,
-) -> dict[str, Any]:
+) -> "Report":
     """Make an atlas in the folder `out`, and return what report.json holds.
 
     `inputs` is a workflow, or any mix of files, folders, globs, archives, earlier stations.nc
@@ -45,7 +47,7 @@ def run(
     return run.run(config.load(inputs, {"out": out, **named, **settings}), function, client)
 
 
-def demo(out: PathLike = "atlas") -> dict[str, Any]:
+def demo(out: PathLike = "atlas") -> "Report":
     """Run every stage, offline: the built-in TMY2 stations and the three TMY files in pvlib."""
     from importlib.util import find_spec
 
@@ -72,9 +74,8 @@ def fetch(
     folder: PathLike | None = None,
 ) -> list[Path]:
     """Download what is lacking of "tmy2", "tmy3" or "surfrad", and return the files' paths."""
-    from .jobs import config
+    from .jobs import config, fetch
     from .settings import Fetch
-    from .sources import downloads as fetch
 
     given = {"stations": stations, "start": start, "end": end, "mirror": mirror, "folder": folder}
     if source != "surfrad" and (stations or start or end):
@@ -100,14 +101,15 @@ def _record(weather: "PathLike | xr.Dataset", table: dict[str, Any]) -> tuple[An
         from .jobs.one_station import read_station
 
         return read_station(os.fspath(weather), table), os.fspath(weather)
-    from .quality.repairs import checked_hours
+    from .quality.checks import checked
     from .stations.datasets import as_record
+    from .stations.hours import checked_hours
 
     if table:
         raise UsageError(f"{', '.join(table)} can be given only with a file, not a Dataset.")
     if "sky_source" in weather.attrs and "model" in weather.attrs["sky_source"]:
         weather = weather.drop_vars("longwave_down", errors="ignore")  # a result, not an input
-    return checked_hours(as_record(weather)), None
+    return checked_hours(checked(as_record(weather), "samples")), None
 
 
 def hourly(
@@ -224,10 +226,9 @@ def point(
 
     Without `elevation` these are the values of the site's grid cell. `atlas` is a run's folder.
     """
-    from .grid.point import FittedAtlas, answers, locate
+    from .jobs import point
 
-    fitted = FittedAtlas.open(_name(atlas))
-    return answers(fitted, [(float(lat), float(lon))], locate(fitted, lat, lon, elevation)[None])[0]
+    return point.at_place(lat, lon, elevation, _name(atlas))
 
 
 def points(sites: PathLike, atlas: PathLike | None = None) -> list[dict[str, Any]]:
@@ -235,21 +236,6 @@ def points(sites: PathLike, atlas: PathLike | None = None) -> list[dict[str, Any
 
     A site outside the atlas has an `error` in place of values.
     """
-    import numpy as np
+    from .jobs import point
 
-    from .grid.point import FittedAtlas, answers, locate
-    from .readers.sites import read_sites
-
-    places, fitted = read_sites(Path(sites)), FittedAtlas.open(_name(atlas))
-    results: list[dict[str, Any]] = [{"name": p.name, "lat": p.lat, "lon": p.lon} for p in places]
-    targets = {}
-    for index, place in enumerate(places):
-        try:
-            targets[index] = locate(fitted, place.lat, place.lon, place.elevation)
-        except ColdskyError as error:
-            results[index]["error"] = str(error)
-    inside = [(places[index].lat, places[index].lon) for index in targets]
-    found = answers(fitted, inside, np.reshape(list(targets.values()), (-1, 3)))
-    for index, answer in zip(targets, found, strict=True):
-        results[index] |= answer
-    return results
+    return point.at_sites(Path(sites), _name(atlas))

@@ -4,7 +4,7 @@ These are plain arrays because building an xarray Dataset costs more than comput
 """
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -87,6 +87,14 @@ def run_starts(values: np.ndarray) -> np.ndarray:
     )
 
 
+class Finding(NamedTuple):
+    """Something that the user should know of a record."""
+
+    kind: str
+    """A name that is the same at every station, such as `damaged_rows`."""
+    text: str
+
+
 @dataclass
 class Record:
     """Weather in the units of `variables.py`, with NaN for missing.
@@ -103,12 +111,27 @@ class Record:
     """One year, whose months may come from different years."""
     measured: bool = False
     """Its longwave comes from a pyrgeometer."""
+    piece: bool = False
+    """It may be one of several files of a longer, real record."""
+    whole_years: bool = False
+    """Its format holds whole years, so fewer hours mean that some are lost."""
+    clear: bool = False
+    """Its samples were chosen for their clear sky."""
+    remedies: dict[str, str] = field(default_factory=dict)
+    """By variable, how the user can say that it is in another unit, if the format allows that."""
     weather_lag: float = 0.0
     """Hours from the moment that temperature and cloud describe to the time stamp."""
     sun_lag: float = 0.5
     """The same for irradiance."""
     counts: Counter[str] = field(default_factory=Counter)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    def note(self, kind: str, text: str) -> None:
+        self.findings.append(Finding(kind, text))
+
+    def select(self, rows: np.ndarray) -> "Record":
+        values = {name: column[rows] for name, column in self.values.items()}
+        return replace(self, time=self.time[rows], values=values)
 
     def count(self, what: str, mask: np.ndarray) -> int:
         """Add the hours in `mask` to the tally of repairs."""

@@ -122,7 +122,9 @@ def attributes(name: str, threshold: float = 16.0) -> dict[str, str]:
     variable, uncertainty = VARIABLES[base], name.endswith("_uncertainty")
     result = {"long_name": long_name(base, f"{threshold:g} °C"), "units": variable.units}
     if variable.standard_name:
-        result["standard_name"] = variable.standard_name + " standard_error" * uncertainty
+        result["standard_name"] = variable.standard_name
+        if uncertainty:
+            result["standard_name"] += " standard_error"
     if uncertainty:
         result["long_name"] = f"uncertainty of {result['long_name']}"
         result["comment"] = "one standard deviation of a station's typical month at this place"

@@ -265,7 +265,7 @@ def test_a_rerun_follows_its_files(job, tmp_path):
 
 def test_a_rerun_follows_the_code(job, monkeypatch):
     for module in (run, station_stage):
-        monkeypatch.setattr(module, "code_version", lambda stage: "next")
+        monkeypatch.setattr(module, "code_version", lambda: "next")
     assert job()[0] == 12
 
 

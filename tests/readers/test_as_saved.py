@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 
 import coldsky
 from coldsky import ColdskyError
-from coldsky.quality.repairs import checked_hours, corrected
+from coldsky.quality.checks import checked
 from coldsky.readers import tmy3
 from coldsky.readers.detect import read_record
 from coldsky.readers.parsing import tmy3_as_issued
 from coldsky.settings import Radiator, Table
+from coldsky.stations.hours import checked_hours
 from coldsky.stations.sky import with_sky
 from coldsky.stations.station import summarise
 from weather_files import (
@@ -212,9 +213,9 @@ def test_a_damaged_file_gives_a_physical_result_or_our_own_error(kind, damage):
         at = int(where * len(data))
         data = data[:at] + inserted + data[at + removed :]
     try:
-        record, source = with_sky(
-            checked_hours(corrected(read_record("x", data, [Table(**SITE)]), {}))
-        )
+        record = read_record("x", data, [Table(**SITE)])
+        record.site.check()
+        record, source = with_sky(checked_hours(checked(record, "samples")))
         summarise(record, "x", source, 16, Radiator())
     except ColdskyError as error:
         assert len(str(error)) > 20

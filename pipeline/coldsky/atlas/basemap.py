@@ -93,10 +93,12 @@ def base_map(
     margin = (0.004 if alone else 0.03) * max(right - left, top - bottom)
     bounds = (left - margin, bottom - margin, right + margin, top + margin)
 
-    across = max(east - west, north - south) * (not alone)
+    across = 0 if alone else max(east - west, north - south)
     wider = min(across, (360 - (east - west)) / 2 - 1e-6, 50)
     view = (west - wider, max(south - across, -90), east + wider, min(north + across, 90))
-    layers = ("states",) * (region == regions.CONUS) if alone else ("states", "countries")
+    layers = [] if alone else ["states", "countries"]
+    if region == regions.CONUS:
+        layers = ["states"]
     land = [
         regions.within_bounds(shape, view)
         for layer in layers

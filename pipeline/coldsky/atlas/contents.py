@@ -74,7 +74,9 @@ def of_month(values: xr.DataArray, month: int | None) -> np.ndarray:
 
 def heading(grid: xr.Dataset) -> str:
     place = title(grid.attrs["region"])
-    return "Sky temperature and radiative cooling" + f" in {place}" * (place != "the region")
+    return "Sky temperature and radiative cooling" + (
+        "" if place == "the region" else f" in {place}"
+    )
 
 
 def credit(grid: xr.Dataset) -> str:

@@ -67,7 +67,7 @@ def _map_figure(
     one_line_key = width > 62 * em
     head = margin + em * (1.8 * (title.count("\n") + 1) + 0.4)
     foot = margin + em * (
-        1.0 * (caption.count("\n") + 1) + (3.2 if one_line_key else 5.0) + 4.8 * in_colour
+        1.0 * (caption.count("\n") + 1) + (3.2 if one_line_key else 5.0) + (4.8 if in_colour else 0)
     )
     heading = 0 if single else 1.9 * em
     cell_width = (width - 2 * margin) / columns

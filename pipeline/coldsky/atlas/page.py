@@ -66,7 +66,8 @@ def _variable(atlas: Atlas, stations: xr.Dataset, name: str, maps: Maps) -> dict
         "levels": scale.levels.tolist(),
         "colours": [to_hex(colour) for colour in scale.colours],
         "note": describe_radiator(atlas.grid.attrs["radiator"])
-        * (name == "radiator_cooling_power"),
+        if name == "radiator_cooling_power"
+        else "",
         "grid": pack(atlas.grid[name].values[:, used], name),
         "uncertainty": pack(atlas.grid[spread].values[:, used], spread),
         "stations": pack(stations[name].values, name),

@@ -167,7 +167,7 @@ def _draw_field(
     gaps = _draw_lines(ax, lines, subject, size, size * point, shapely.make_valid(shown), clutter)
     if not high.is_empty:
         hatch = {
-            "hatch": HATCH + "//" * (size < 6.5),
+            "hatch": HATCH + "//" if size < 6.5 else HATCH,
             "edgecolor": "white" if in_colour else MUTED,
         }
         _add(ax, as_path(regions.polygons(high) - gaps), clip, zorder=1.5, lw=0, **hatch)

@@ -72,7 +72,7 @@ def in_units(values: Any, variable: str, units: str) -> Any:
     own = VARIABLES[base_name(variable)].units
     if units == "C" or own not in ("degC", "K"):
         return values
-    return values * 1.8 + 32 * (own == "degC" and variable == base_name(variable))
+    return values * 1.8 + (32 if own == "degC" and variable == base_name(variable) else 0)
 
 
 def unit_label(variable: str, units: str) -> str:

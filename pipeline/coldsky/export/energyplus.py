@@ -46,7 +46,11 @@ def rewritten_epw(record: Record, original: bytes, comment: str) -> bytes:
         time
     )  # else the year may mean nothing
     infrared = dict(
-        zip(zip(year * dated, month, day, hour, strict=True), _infrared(record), strict=True)
+        zip(
+            zip(year if dated else np.zeros_like(year), month, day, hour, strict=True),
+            _infrared(record),
+            strict=True,
+        )
     )
     lines, delimiter = [], location.delimiter
     for line in text.lines(location.start):
@@ -56,12 +60,12 @@ def rewritten_epw(record: Record, original: bytes, comment: str) -> bytes:
             line = ",".join(cells)
         if epw.DATA_ROW.match(line) and len(cells) > _INFRARED:
             y, m, d, h = (float(cell) for cell in cells[:4])
-            value = infrared.get((y * dated, m, d, h), np.nan)
+            value = infrared.get((y if dated else 0, m, d, h), np.nan)
             cells[_INFRARED] = "9999" if np.isnan(value) else f"{value:.2f}"
             line = ",".join(cells)
         elif line.upper().startswith("COMMENTS 2"):
             before = " ".join(trimmed(cells)[1:]).replace('"', "")
-            line = f"COMMENTS 2,{before}{'; ' * bool(before)}{comment}"
+            line = f"COMMENTS 2,{before}; {comment}" if before else f"COMMENTS 2,{comment}"
         if trimmed(cells):
             lines.append(line)
     return ("\r\n" if b"\r\n" in original[:4096] else "\n").join([*lines, ""]).encode()

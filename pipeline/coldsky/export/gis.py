@@ -53,7 +53,8 @@ def geopackage(atlas: Atlas, maps: Maps) -> dict[str, bytes]:
     for variable in maps.variables:
         scale = atlas.scale(variable, maps)
         months: list[int | None] = [*atlas.months(variable, maps)]
-        months += [None] * (len(months) == 12 or "month" not in grid[variable].dims)
+        if len(months) == 12 or "month" not in grid[variable].dims:
+            months.append(None)
         for month in months:
             values = in_units(of_month(grid[variable], month), variable, maps.units)
             field = Field(grid.lon.values, grid.lat.values, values)

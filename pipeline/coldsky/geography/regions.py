@@ -63,7 +63,7 @@ def _in_one_piece(shape: shapely.Geometry) -> shapely.Geometry:
     west, east = narrowest_span(lon)
     if east <= 180 or east - west > 350:
         return shape
-    turn = 360 * (west + east > 360)  # keep the larger side in ordinary longitudes
+    turn = 360 if west + east > 360 else 0  # keep the larger side in ordinary longitudes
     return within_bounds(shape, (west - turn - 0.01, -90, east - turn + 0.01, 90))
 
 
@@ -130,7 +130,7 @@ def checked_box(box: tuple[float, ...]) -> tuple[float, ...]:
     west, south, east, north = box
     if not (-90 <= south < north <= 90 and -360 <= west <= 360 and 0 < abs(east - west) <= 360):
         raise UsageError(f"the region {list(box)} is not [west, south, east, north] in degrees.")
-    return west, south, east + 360 * (east < west), north
+    return west, south, east + 360 if east < west else east, north
 
 
 def _extent(lat: np.ndarray, lon: np.ndarray) -> tuple[float, ...]:

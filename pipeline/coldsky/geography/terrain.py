@@ -81,7 +81,9 @@ def _from_raster(path: str, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         with rasterio.open(path) as raster:
             if raster.crs is None:
                 raise ColdskyError(f"{path}: the terrain raster has no CRS. Assign it one.")
-            centre = (raster.bounds.left + raster.bounds.right) / 2 * raster.crs.is_geographic
+            centre = (
+                (raster.bounds.left + raster.bounds.right) / 2 if raster.crs.is_geographic else 0
+            )
             x, y = transform("EPSG:4326", raster.crs, near(lon, centre), lat)
             samples = np.ma.concatenate(list(raster.sample(zip(x, y, strict=True), 1, masked=True)))
             heights = samples.astype(float).filled(np.nan) * raster.scales[0] + raster.offsets[0]

@@ -52,8 +52,10 @@ def grid_file(
         own |= {"grid_mapping": "crs", "coordinates": "crs"}
         if name in results:
             own["ancillary_variables"] = f"{name}_uncertainty"
-        monthly = len(full) == 12
-        table[name] = (("month",) * monthly + ("lat", "lon"), full if monthly else full[0], own)
+        if len(full) == 12:
+            table[name] = (("month", "lat", "lon"), full, own)
+        else:
+            table[name] = (("lat", "lon"), full[0], own)
 
     return table, {
         **attrs,

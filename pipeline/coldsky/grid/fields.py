@@ -1,6 +1,6 @@
 """The atlas's variables as fitted surfaces: `fit`, `predict` and `score`."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -25,6 +25,15 @@ class Fields(NamedTuple):
     values: dict[str, np.ndarray]
     """By station and month. The summer variable has one column."""
     covariances: dict[str, Covariance]
+
+
+class Scores(TypedDict):
+    values: int
+    rmse: float
+    bias: float
+    percent_inside_90: float
+    skill: float
+    rmse_by_month: list[float | None]
 
 
 def points_at(lat: np.ndarray, lon: np.ndarray, elevation: np.ndarray) -> np.ndarray:
@@ -75,7 +84,7 @@ def _rounded(name: str, values: np.ndarray) -> np.ndarray:
     return np.round(values * scale) / scale
 
 
-def score(fields: Fields, mapper: Mapper = map) -> dict[str, dict[str, Any]]:
+def score(fields: Fields, mapper: Mapper = map) -> dict[str, Scores]:
     """Leave-one-out scores of each variable."""
     results: dict[str, np.ndarray] = {}
     for family in FAMILIES:
@@ -113,7 +122,7 @@ def _with_derived(results: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     }
 
 
-def _scores(error: np.ndarray, deviation: np.ndarray, values: np.ndarray) -> dict[str, Any]:
+def _scores(error: np.ndarray, deviation: np.ndarray, values: np.ndarray) -> Scores:
     known = np.isfinite(error)
     count = np.maximum(known.sum(axis=0), 1)
     squared = np.where(known, error**2, 0)

@@ -61,7 +61,20 @@ class _Trend:
 
 
 class Kriging:
-    """A surface fitted to stations that all have every column."""
+    """A surface fitted to stations that all have every column.
+
+    A column z is F β plus a field with covariance σ² K: F is the trend at the stations, and K
+    their correlation plus the nugget. With K = L Lᵀ and L⁻¹ F = Q R,
+
+        whiten = L⁻¹       basis = Q       unmix = R⁻¹
+        coefficients β = R⁻¹ Qᵀ L⁻¹ z      weights w = K⁻¹ (z − F β)
+        variance σ² = |L⁻¹ (z − F β)|² / freedom
+
+    At a target with trend f, and correlation k with the stations, the mean is f β + k w. A new
+    station's variance there is σ² times
+
+        share = 1 + local + nugget − |L⁻¹ k|² + |f R⁻¹ − (L⁻¹ k)ᵀ Q|²
+    """
 
     def __init__(
         self,

@@ -73,5 +73,5 @@ def _require_enough(used: Network, where: str, measured_left_out: bool) -> None:
         hint = 'Measured stations only check a grid, unless grid.measured is "shape". '
         raise TooFewStations(
             f"a grid needs {FEWEST_STATIONS} stations with a complete month{where}, not {most}. "
-            f"{hint * measured_left_out}In the US, add builtin:us-tmy2 to the inputs."
+            f"{hint if measured_left_out else ''}In the US, add builtin:us-tmy2 to the inputs."
         )

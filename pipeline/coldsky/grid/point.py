@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -127,7 +127,17 @@ def _nearest(stations: Network, lat: float, lon: float) -> list[dict[str, Any]]:
     ]
 
 
-def compare_with_measured(atlas: FittedAtlas, measured: Network) -> list[dict[str, Any]]:
+class Comparison(TypedDict):
+    station: str
+    month: int
+    years: int
+    measured: float
+    atlas: float
+    uncertainty: float
+    difference: float
+
+
+def compare_with_measured(atlas: FittedAtlas, measured: Network) -> list[Comparison]:
     """Each measured month beside the atlas's depression there, at the station's own height."""
     lat, lon = measured["lat"], measured["lon"]
     points = fields.points_at(lat, lon, measured["elevation"])

@@ -2,7 +2,6 @@
 
 from functools import partial
 from operator import call
-from typing import Any
 
 from .. import netcdf
 from ..atlas.contents import Atlas
@@ -16,7 +15,7 @@ _FEW_PICTURES = 6
 
 def run_atlas(
     steps: dict[str, Maps], outputs: Outputs, runner: Runner
-) -> dict[str, tuple[list[str], dict[str, Any]]]:
+) -> dict[str, tuple[list[str], list[str]]]:
     """For each step, the names of the files written and its notes."""
     atlas = Atlas.open(outputs.folder) if "grid.nc" in outputs.current else None
     stations = netcdf.load_stations(outputs.folder / "stations.nc")
@@ -42,7 +41,7 @@ def run_atlas(
         for name, content in files.items():
             outputs.write(name, content)
         written[step] += files
-    return {step: (written[step], {"notes": planned[step][1]}) for step in steps}
+    return {step: (written[step], planned[step][1]) for step in steps}
 
 
 def _export(kind: str, atlas: Atlas, maps: Maps) -> dict[str, bytes]:

@@ -19,14 +19,17 @@ from ..runtime.execution import Runner
 from ..runtime.outputs import Outputs
 from ..settings import Grid
 from ..stations.sky import PYRGEOMETER
+from .report import GridReport
 
 _FEW_STATIONS = 300
 
 log = logging.getLogger("coldsky")
 
 
-def run_grid(settings: Grid, outputs: Outputs, runner: Runner) -> tuple[list[str], dict[str, Any]]:
-    """The names of the files written, and the stage's part of the report."""
+def run_grid(
+    settings: Grid, outputs: Outputs, runner: Runner
+) -> tuple[list[str], GridReport | None, list[str]]:
+    """The names of the files written, the stage's part of the report, and its notes."""
     outputs.check_free("grid.nc")
     table, attrs = netcdf.read_table(outputs.folder / "stations.nc", "stations.nc")
     network = network_of(netcdf.values_of(table))
@@ -38,7 +41,7 @@ def run_grid(settings: Grid, outputs: Outputs, runner: Runner) -> tuple[list[str
     try:
         grid, about = grid_file(network, attrs, settings, mapper)
     except TooFewStations as reason:
-        return [], {"grid": None, "notes": [f"there is no grid and no map: {reason}"]}
+        return [], None, [f"there is no grid and no map: {reason}"]
     insets = {}
     if settings.insets and about["region"] == regions.CONUS:
         for name, resolution in regions.INSETS.items():
@@ -55,10 +58,10 @@ def run_grid(settings: Grid, outputs: Outputs, runner: Runner) -> tuple[list[str
     fitted = FittedAtlas.of_grid(network, netcdf.values_of(grid), about)
     report["measured_stations"] = compare_with_measured(fitted, measured)
     report["insets"] = {name: _describe(*contents) for name, contents in insets.items()}
-    return list(files), {"grid": report, "notes": []}
+    return list(files), report, []
 
 
-def _describe(grid: netcdf.Table, about: dict[str, Any]) -> dict[str, Any]:
+def _describe(grid: netcdf.Table, about: dict[str, Any]) -> GridReport:
     values = netcdf.values_of(grid)
     return {
         "region": regions.title(about["region"]),

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 from ..errors import UsageError
 from ..settings import Settings
-from ..sources.files import SURFRAD_FILE, Source, find_sources
+from ..sources.files import Source, find_sources
+from ..sources.surfrad import SURFRAD_FILE
 
 SMALL_JOB = 40
 """Fewer files than this are read sooner than processes can start."""
@@ -57,7 +58,7 @@ def gather(settings: Settings, own_files: set[str]) -> list[Job | Earlier]:
 def _sources(name: str, settings: Settings, own_files: set[str]) -> list[Source]:
     if not name.startswith("remote:"):
         return find_sources(name, own_files.__contains__)
-    from ..sources.downloads import fetch
+    from .fetch import fetch
 
     files = fetch(name.removeprefix("remote:"), settings.fetch, recheck=False)
     return [source._replace(named=False) for file in files for source in find_sources(str(file))]

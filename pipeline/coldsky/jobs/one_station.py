@@ -1,7 +1,7 @@
 """`coldsky hourly` and `coldsky compare`: one station's hours, with no run and no folder."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,17 +10,16 @@ from ..errors import ColdskyError, UsageError
 from ..export import energyplus
 from ..export.tables import hourly_csv
 from ..physics.models import FORMULAS
-from ..quality.repairs import checked_hours, completed, corrected
+from ..quality.place import elevation_against_terrain
 from ..record import Record
 from ..runtime.outputs import write_whole
 from ..settings import DEFAULT_THRESHOLD, Correction, Radiator, Table
 from ..sources.files import entries, find_sources
-from ..stations.join import Day, checked_days, joined
 from ..stations.monthly import statistics
 from ..stations.sky import PYRGEOMETER, SkyModel, model_name, with_sky
-from ..stations.station import doubts, terrain_doubts
 from .config import check_table, checked_model, parse
-from .road import Outcome, read_source
+from .inputs import Job
+from .road import Reading, Route, read_job, read_stations
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,39 +31,31 @@ def read_station(path: str, description: Mapping[str, Any]) -> Record:
     """The checked hours of the one station in a file, an archive or a folder."""
     table = parse(Table, {k: v for k, v in description.items() if v is not None})
     check_table(table)
-    records: list[Record] = []
-    days: list[Day] = []
+    route = Route(lambda hours, _: hours, [table], correction=Correction(**table.place()))
 
-    def placed(record: Record) -> Record:
-        return corrected(record, {record.site.id: Correction(**table.place())})
+    def read_until_second(read: Callable[[Job], Reading], jobs: list[Job]) -> Iterator[Reading]:
+        whole = 0
+        for job in jobs:
+            yield (reading := read(job))
+            whole += sum(outcome.result is not None for outcome in reading.outcomes)
+            if whole > 1:  # the rest of an archive is not worth reading
+                return
 
-    def use(record: Record, outcome: Outcome) -> None:
-        if record.format == "surfrad":
-            days.extend(checked_days(record))
-            for warning in record.warnings:
-                log.warning("%s: %s", outcome.path, warning)
-        else:
-            records.append(checked_hours(placed(record)))
-
-    rejected = []
-    for source in find_sources(path):
-        for outcome in read_source(source, [table], use):
-            rejected += [f"{outcome.path}: {outcome.reason}"] * (outcome.status == "rejected")
-            if len(records) + len({day.site.id for day in days[:1] + days[-1:]}) > 1:
-                raise ColdskyError(
-                    f"{path}: it holds several stations. Give one, or use `coldsky run`."
-                )
-    if not records and not days:
+    outcomes = read_stations(route, [(s,) for s in find_sources(path)], read_until_second)
+    records = [outcome.result for outcome in outcomes if outcome.result]
+    rejected = [f"{o.path}: {o.reason}" for o in outcomes if o.status == "rejected"]
+    if len(records) > 1:
+        raise ColdskyError(f"{path}: it holds several stations. Give one, or use `coldsky run`.")
+    if not records:
         raise ColdskyError("\n".join(rejected) or f"{path}: it holds no weather file.")
     for line in rejected:
         log.warning("rejected %s", line)
-    try:
-        record = records[0] if records else completed(placed(joined(days)))
-    except ColdskyError as error:
-        raise ColdskyError(f"{path}: {error}") from None
-    for warning in (*record.warnings, *doubts(record), *terrain_doubts([record.site])[0]):
-        log.warning("%s: %s", path, warning)
-    return replace(record, warnings=[])
+    for outcome in outcomes:
+        for warning in outcome.warnings:
+            log.warning("%s: %s", outcome.path, warning)
+    for finding in (*records[0].findings, *elevation_against_terrain([records[0].site]).values()):
+        log.warning("%s: %s", path, finding.text)
+    return replace(records[0], findings=[])
 
 
 def sky_of(record: Record, model: SkyModel, label: str) -> tuple[Record, str]:
@@ -101,7 +92,8 @@ def compare(
     if chart and chart.suffix[1:] not in ("png", "pdf", "svg"):
         raise UsageError(f"{chart}: the chart's name must end in .png, .pdf or .svg.")
     rows = {}
-    for model in (*[None] * record.measured, *(models or FORMULAS)):
+    chosen: list[SkyModel] = [*(models or FORMULAS)]
+    for model in [None, *chosen] if record.measured else chosen:
         hours, source = sky_of(record, model, path or record.site.name)
         monthly = statistics(hours, DEFAULT_THRESHOLD, Radiator()).monthly
         rows["measured" if source == PYRGEOMETER else model_name(model)] = monthly[
@@ -176,7 +168,8 @@ def write_hours(
 def _original(path: str) -> bytes:
     """The bytes of the one weather file, which may lie among others in an archive."""
     for source in find_sources(path):
-        used = [o.path for o in read_source(source, [], lambda *_: None) if o.status == "used"]
+        outcomes = read_job(Route(lambda *_: None), (source,)).outcomes
+        used = [outcome.path for outcome in outcomes if outcome.status == "used"]
         for entry in entries(source) if used else ():
             if entry.label in used:
                 return entry.read()

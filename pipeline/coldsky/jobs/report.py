@@ -3,14 +3,19 @@
 import logging
 import platform
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict, cast
 
-from ..errors import ColdskyError
+from ..errors import ColdskyError, counted
 from ..settings import Settings
 from ..version import __version__
+
+if TYPE_CHECKING:
+    from ..grid.fields import Scores
+    from ..grid.point import Comparison
+    from ..record import Site
 
 _WARNINGS_SHOWN = 25
 _LIBRARIES = ("numpy", "scipy", "xarray", "dask", "netCDF4", "pyarrow", "pvlib", "matplotlib")
@@ -18,7 +23,91 @@ _LIBRARIES = ("numpy", "scipy", "xarray", "dask", "netCDF4", "pyarrow", "pvlib",
 log = logging.getLogger("coldsky")
 
 
-def begin(settings: Settings) -> dict[str, Any]:
+class InputEntry(TypedDict):
+    path: str
+    status: str
+    reason: NotRequired[str]
+    station: NotRequired[str]
+    format: NotRequired[str]
+    warnings: NotRequired[list[str]]
+    stations: NotRequired[Counter[str]]
+    """For a stations.nc, how many of its stations have each status."""
+
+
+StationEntry = TypedDict(
+    "StationEntry",
+    {
+        "station": str,
+        "name": str,
+        "from": str,
+        "computed": bool,
+        "sky_source": str,
+        "counts": dict[str, int],
+        "warnings": list[str],
+    },
+)
+
+
+class StationsReport(TypedDict):
+    inputs: list[InputEntry]
+    stations: list[StationEntry]
+    counts: dict[str, int]
+    notes: list[str]
+    files_computed: int
+    stations_id: str
+    model: str
+
+
+class GridReport(TypedDict):
+    region: str
+    resolution: float
+    cells: int
+    stations: int
+    covariances: dict[str, dict[str, float]]
+    cross_validation: dict[str, "Scores"]
+    measured_stations: NotRequired[list["Comparison"]]
+    insets: NotRequired[dict[str, "GridReport"]]
+
+
+class Header(TypedDict):
+    coldsky_format_version: int
+    started: str
+    versions: dict[str, str]
+    settings: dict[str, Any]
+
+
+class Report(Header, StationsReport):
+    """What report.json holds."""
+
+    timings: dict[str, float]
+    grid: NotRequired[GridReport | None]
+    outputs: NotRequired[dict[str, str]]
+
+
+@dataclass
+class Outcome:
+    """What became of one file, or of a station that was joined from several."""
+
+    path: str
+    status: str
+    """used, rejected, skipped, excluded or replaced"""
+    reason: str = ""
+    station_id: str | None = None
+    format: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    unreachable: bool = False
+    site: "Site | None" = None
+    """Set if the file is a piece of a longer record."""
+    joined: bool = False
+    result: Any = None
+
+    def as_report(self) -> InputEntry:
+        entry = {"path": self.path, "status": self.status, "reason": self.reason}
+        more = {"station": self.station_id, "format": self.format, "warnings": self.warnings}
+        return cast(InputEntry, {key: value for key, value in (entry | more).items() if value})
+
+
+def begin(settings: Settings) -> Header:
     versions = {"coldsky": __version__, "python": platform.python_version()}
     return {
         "coldsky_format_version": 1,
@@ -28,23 +117,23 @@ def begin(settings: Settings) -> dict[str, Any]:
     }
 
 
-def check_inputs(notes: dict[str, Any], strict: bool) -> None:
+def check_inputs(inputs: list[InputEntry], stations: int, strict: bool) -> None:
     """Tell of every file that could not be read, and stop if the run cannot or may not go on."""
-    rejected = [f"{i['path']}: {i['reason']}" for i in notes["inputs"] if i["status"] == "rejected"]
-    if not notes["stations"] or (rejected and strict):
-        skipped = len(notes["inputs"]) - len(rejected)
-        problem = (
-            f"{counted(len(rejected), 'file')} could not be read, and the run is strict"
-            if notes["stations"]
-            else "there is no usable weather file among the inputs"
-            + f" ({skipped} passed over or excluded)" * bool(skipped)
-        )
-        raise ColdskyError("\n  ".join([problem + ".:"[bool(rejected)], *rejected]))
-    for line in rejected:
-        log.warning("rejected %s", line)
+    rejected = [f"{i['path']}: {i['reason']}" for i in inputs if i["status"] == "rejected"]
+    if not stations:
+        problem = "there is no usable weather file among the inputs"
+        if skipped := len(inputs) - len(rejected):
+            problem += f" ({skipped} passed over or excluded)"
+    elif rejected and strict:
+        problem = f"{counted(len(rejected), 'file')} could not be read, and the run is strict"
+    else:
+        for line in rejected:
+            log.warning("rejected %s", line)
+        return
+    raise ColdskyError("\n  ".join([f"{problem}:", *rejected]) if rejected else f"{problem}.")
 
 
-def tell_of_stations(notes: dict[str, Any]) -> None:
+def tell_of_stations(notes: StationsReport) -> None:
     stations = notes["stations"]
     warnings = [f"{s['from']}: {text}" for s in stations for text in s["warnings"]]
     for entry in notes["inputs"]:
@@ -58,7 +147,7 @@ def tell_of_stations(notes: dict[str, Any]) -> None:
         log.info("sky of %s: %s", counted(count, "station"), source)
 
 
-def summary(report: dict[str, Any]) -> str:
+def summary(report: Report) -> str:
     statuses = Counter(entry["status"] for entry in report["inputs"])
     pictures = sum(name.startswith("maps/") for name in report["outputs"])
     parts = [
@@ -73,7 +162,3 @@ def summary(report: dict[str, Any]) -> str:
         parts.append(counted(pictures, "picture"))
     seconds = report["timings"]["total"]
     return f"done in {seconds:.1f} s: {', '.join(parts)}; results in {report['settings']['out']}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

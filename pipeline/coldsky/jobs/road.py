@@ -1,86 +1,175 @@
-"""Opens a source and reads what is in it, so that no one file can stop the rest."""
+"""The one road that every station takes: read, join its files, check.
+
+The commands differ only in the `finish` that they give, which takes a station's checked hours.
+No one file can stop the rest.
+"""
 
 import logging
-from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ColdskyError
-from ..readers.detect import UnknownFormat, read_record
-from ..record import Record
-from ..settings import Table
-from ..sources.files import (
-    Entry,
-    Source,
-    Unreachable,
-    entries,
-    named_like_weather,
-    plainly_not_weather,
-)
+from ..quality.checks import checked
+from ..readers.detect import UnknownFormat, read_records
+from ..record import Record, Site
+from ..settings import Correction, Table
+from ..sources import files
+from ..stations.hours import checked_hours, distinct_samples
+from ..stations.join import Piece, joined, piece_of, strung
+from .inputs import Job
+from .report import Outcome
+
+_SAMPLES_AT_ONCE = 60_000
 
 log = logging.getLogger("coldsky")
 
 
-@dataclass
-class Outcome:
-    """What became of one file."""
+@dataclass(frozen=True)
+class Route:
+    """What a command asks of the road."""
 
-    path: str
-    status: str
-    """used, rejected, skipped, excluded or replaced"""
-    reason: str = ""
-    station_id: str | None = None
-    format: str | None = None
-    warnings: list[str] = field(default_factory=list)
-    unreachable: bool = False
-    result: Any = None
-
-    def as_report(self) -> dict[str, Any]:
-        entry = {"reason": self.reason, "station": self.station_id, "format": self.format}
-        entry_with_warnings = entry | {"warnings": self.warnings}
-        given = {key: value for key, value in entry_with_warnings.items() if value}
-        return {"path": self.path, "status": self.status} | given
+    finish: Callable[[Record, Outcome], Any]
+    tables: Sequence[Table] = ()
+    corrections: Mapping[str, Correction] = field(default_factory=dict)
+    correction: Correction = field(default_factory=Correction)
+    """For the stations that `corrections` does not name."""
+    spare: Container[str] = ()
+    """Variables that no result depends on."""
+    with_flags: Callable[[Record], Record] | None = None
+    """Adds variables that can be told only from the samples, before those are averaged."""
 
 
-def read_source(
-    source: Source,
-    tables: Sequence[Table],
-    use: Callable[[Record, Outcome], None],
-    spare: Container[str] = (),
-) -> Iterator[Outcome]:
-    """An outcome for each file in the source. `use` is given each record, and may refuse it."""
-    if not source.named and (reason := plainly_not_weather(source.label)):
-        yield Outcome(source.label, "skipped", reason)
-        return
-    try:
-        for entry in entries(source):
-            yield _read_entry(entry, partial(read_record, tables=tables, spare=spare), use)
-    except ColdskyError as error:
-        yield Outcome(
-            source.label, "rejected", str(error), unreachable=isinstance(error, Unreachable)
-        )
+Pieces: TypeAlias = dict[Site, list[Piece]]
+
+
+class Reading(NamedTuple):
+    outcomes: list[Outcome]
+    """Of each file. A whole station's has its result, and a piece's has its site."""
+    pieces: Pieces
+
+
+def read_stations(
+    route: Route, jobs: Sequence[Job], mapper: Callable[..., Iterable[Reading]] = map
+) -> list[Outcome]:
+    """The whole road, in memory. Joined stations follow the files."""
+    readings = list(mapper(partial(read_job, route), jobs))
+    outcomes = [outcome for reading in readings for outcome in reading.outcomes]
+    held = [reading.pieces for reading in readings]
+    return outcomes + [join_station(route, parts, held) for parts in to_join(outcomes)]
+
+
+def to_join(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
+    """The files that are pieces of a longer record, by station."""
+    stations: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        if outcome.site:
+            stations.setdefault(outcome.site.id, []).append(outcome)
+    return [parts for _, parts in sorted(stations.items())]
+
+
+def join_station(route: Route, parts: Sequence[Outcome], held: Iterable[Pieces]) -> Outcome:
+    """The station of the files `parts`, whose pieces are among those `held`."""
+    sites = {part.site for part in parts}
+    last = parts[-1]
+    outcome = Outcome(f"{last.station_id}*.dat", "used", "", last.station_id, last.format)
+    outcome.joined = True
+    record = joined(p for pieces in held for site in pieces if site in sites for p in pieces[site])
+    with _rejecting(outcome):
+        outcome.result = route.finish(checked_hours(record), outcome)
+    return outcome
+
+
+def read_job(route: Route, job: Job) -> Reading:
+    outcomes: list[Outcome] = []
+    parts: dict[Site, list[Record | Piece]] = {}
+    for source in job:
+        if not source.named and (reason := files.plainly_not_weather(source.label)):
+            outcomes.append(Outcome(source.label, "skipped", reason))
+            continue
+        with _rejecting(archive := Outcome(source.label, "used")):
+            for entry in files.entries(source):
+                outcomes += _read_entry(route, entry, parts)
+        if archive.status == "rejected":
+            outcomes.append(archive)
+    pieces = {site: _reduced(route, of_site) for site, of_site in parts.items()}
+    return Reading(outcomes, pieces)
 
 
 def _read_entry(
-    entry: Entry, read: Callable[[str, bytes], Record], use: Callable[[Record, Outcome], None]
-) -> Outcome:
-    if not entry.named and (reason := plainly_not_weather(entry.label)):
-        return Outcome(entry.label, "skipped", reason)
-    outcome = Outcome(entry.label, "used")
+    route: Route, entry: files.Entry, parts: dict[Site, list[Record | Piece]]
+) -> list[Outcome]:
+    """An outcome for each station in a file. Its pieces, if it is sound, are added to `parts`."""
+    if not entry.named and (reason := files.plainly_not_weather(entry.label)):
+        return [Outcome(entry.label, "skipped", reason)]
+    outcomes: dict[str, Outcome] = {}
+    own: list[tuple[Site, Record | Piece]] = []
+    with _rejecting(whole := Outcome(entry.label, "used")):
+        try:
+            for record in read_records(entry.label, entry.read(), route.tables, route.spare):
+                whole.station_id, whole.format = record.site.id, record.format
+                outcome = outcomes.setdefault(record.site.id, replace(whole, warnings=[]))
+                if part := _take(route, record, outcome):
+                    own.append(part)
+        except UnknownFormat:
+            if entry.named or files.named_like_weather(entry.label):
+                raise
+            return [Outcome(entry.label, "skipped", "not weather data")]
+        for site, samples in own:
+            waiting = parts.setdefault(site, [])
+            waiting.append(samples)
+            if sum(len(p.time) for p in waiting if isinstance(p, Record)) >= _SAMPLES_AT_ONCE:
+                waiting[:] = _reduced(route, waiting)
+        return list(outcomes.values())
+    return [whole]
+
+
+def _take(route: Route, record: Record, outcome: Outcome) -> tuple[Site, Record | Piece] | None:
+    """Finish a whole station, or return the piece of one."""
+    correction = route.corrections.get(record.site.id, route.correction)
+    if correction.exclude:
+        outcome.status, outcome.reason = "excluded", correction.reason or "by the workflow"
+        return None
+    record = replace(record, site=replace(record.site, **correction.place()))
+    record.site.check()
+    record = checked(record, "samples")
+    if not record.piece:
+        if route.with_flags:
+            record = route.with_flags(distinct_samples(record))
+        outcome.result = route.finish(checked_hours(record), outcome)
+        return None
+    record = distinct_samples(record)
+    outcome.site = record.site
+    outcome.warnings += [finding.text for finding in record.findings]
+    record.findings = []
+    large = len(record.time) >= _SAMPLES_AT_ONCE
+    return record.site, _reduced(route, [record])[0] if large else record
+
+
+def _reduced(route: Route, parts: Sequence[Record | Piece]) -> list[Piece]:
+    """Samples that follow one another are averaged together, which is faster than day by day."""
+    runs: list[list[Record]] = []
+    for record in (part for part in parts if isinstance(part, Record)):
+        if runs and runs[-1][-1].time[-1] < record.time[0]:
+            runs[-1].append(record)
+        else:
+            runs.append([record])
+    samples: Iterable[Record] = map(strung, runs)
+    if route.with_flags:
+        samples = map(route.with_flags, samples)
+    return [*(part for part in parts if isinstance(part, Piece)), *map(piece_of, samples)]
+
+
+@contextmanager
+def _rejecting(outcome: Outcome) -> Iterator[None]:
     try:
-        record = read(entry.label, entry.read())
-        outcome.station_id, outcome.format = record.site.id, record.format
-        use(record, outcome)
+        yield
     except ColdskyError as error:
-        if isinstance(error, UnknownFormat) and not (
-            entry.named or named_like_weather(entry.label)
-        ):
-            return Outcome(entry.label, "skipped", "not weather data")
         outcome.status, outcome.reason = "rejected", str(error)
-        outcome.unreachable = isinstance(error, Unreachable)
+        outcome.unreachable = isinstance(error, files.Unreachable)
     except (ArithmeticError, LookupError, ValueError) as error:
-        log.debug("%s", entry.label, exc_info=True)
+        log.debug("%s", outcome.path, exc_info=True)
         outcome.status = "rejected"
         outcome.reason = f"coldsky failed on it with {error!r}. Please report this, with the file."
-    return outcome

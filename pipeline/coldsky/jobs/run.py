@@ -18,28 +18,30 @@ from ..runtime.outputs import Outputs, claimed
 from ..settings import Maps, Settings
 from . import report as reporting
 from .inputs import SMALL_JOB, gather
+from .report import Report, StationsReport
 
 log = logging.getLogger("coldsky")
 
 
 def run(
     settings: Settings, model: Callable[[Mapping[str, Any]], Any] | None = None, client: Any = None
-) -> dict[str, Any]:
+) -> Report:
     """Run a workflow, and return its report. A function or a Dask client overrides the setting."""
     if settings.out is None:
         raise UsageError("there is no output folder. Give --out, or `out` in the workflow.")
     folder = Path(settings.out).expanduser()
-    report: dict[str, Any] = reporting.begin(settings) | {"timings": {}}
+    header, timings = reporting.begin(settings), dict[str, float]()
     with (
         claimed(folder) as outputs,
         running(settings.workers, client or settings.scheduler) as runner,
     ):
-        with _timed(report, "total"):
-            with _timed(report, "stations"):
-                report |= _stations(settings, model, outputs, runner)
-            with _timed(report, "grid"):
+        with _timed(timings, "total"):
+            with _timed(timings, "stations"):
+                stations = _stations(settings, model, outputs, runner)
+            report: Report = {**header, "timings": timings, **stations}
+            with _timed(timings, "grid"):
                 grid_key = _grid(settings, report, outputs, runner)
-            with _timed(report, "maps"):
+            with _timed(timings, "maps"):
                 _atlas(settings, grid_key, report, outputs, runner)
         for note in report["notes"]:
             log.warning("%s", note)
@@ -48,62 +50,59 @@ def run(
 
 
 @contextmanager
-def _timed(report: dict[str, Any], name: str) -> Iterator[None]:
+def _timed(timings: dict[str, float], name: str) -> Iterator[None]:
     start = time.perf_counter()
     yield
-    report["timings"][name] = seconds = round(time.perf_counter() - start, 2)
-    log.debug("%s took %.2f s", name, seconds)
+    timings[name] = round(time.perf_counter() - start, 2)
+    log.debug("%s took %.2f s", name, timings[name])
 
 
-def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) -> dict[str, Any]:
+def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) -> StationsReport:
     outputs.check_free("stations.nc")
     inputs = gather(settings, outputs.own_paths())
     used = ("model", "threshold", "radiator", "tables", "stations", "hourly", "title")
-    key = digest(code_version("stations"), inputs, [getattr(settings, name) for name in used])
-    if model is None and (notes := outputs.reuse("stations", key)):
+    key = digest(code_version(), inputs, [getattr(settings, name) for name in used])
+    if model is None and (report := outputs.reuse("stations", key)):
         log.info("stations: unchanged")
-        reporting.check_inputs(notes, settings.strict)
-        notes["files_computed"] = 0
+        reporting.check_inputs(report["inputs"], len(report["stations"]), settings.strict)
+        report["files_computed"] = 0
     else:
         if len(inputs) >= SMALL_JOB and not outputs.has_run("stations"):
             runner.start_workers("coldsky.jobs.station_tasks")
         from .station_stage import run_stations
 
-        log.info(
-            "stations: reading %s",
-            ", ".join(settings.inputs[:3]) + " …" * (len(settings.inputs) > 3),
+        more = " …" if len(settings.inputs) > 3 else ""
+        log.info("stations: reading %s%s", ", ".join(settings.inputs[:3]), more)
+        written, report, repeatable = run_stations(
+            inputs, settings, model or settings.model, outputs, runner
         )
-        written, notes = run_stations(inputs, settings, model or settings.model, outputs, runner)
-        if notes.pop("repeatable"):
-            outputs.remember("stations", key, written, notes)
-    reporting.tell_of_stations(notes)
-    return notes
+        if repeatable:
+            outputs.remember("stations", key, written, report)
+    reporting.tell_of_stations(report)
+    return report
 
 
-def _grid(settings: Settings, report: dict[str, Any], outputs: Outputs, runner: Runner) -> str:
+def _grid(settings: Settings, report: Report, outputs: Outputs, runner: Runner) -> str:
     """Adds the grid's part to the report, and returns its key."""
-    files = (
-        Path(name)
-        for name in (settings.grid.region, settings.grid.terrain)
-        if isinstance(name, str)
-    )
+    named = (settings.grid.region, settings.grid.terrain)
+    files = (Path(name) for name in named if isinstance(name, str))
     versions = [(path.stat().st_size, path.stat().st_ctime_ns) for path in files if path.is_file()]
-    key = digest(code_version("grid"), report["stations_id"], settings.grid, versions)
-    notes = outputs.reuse("grid", key)
-    if notes is None and settings.until != "stations":
+    key = digest(code_version(), report["stations_id"], settings.grid, versions)
+    done = outputs.reuse("grid", key)
+    if done is None and settings.until != "stations":
         from .grid_stage import run_grid
 
         log.info("grid: kriging")
-        written, notes = run_grid(settings.grid, outputs, runner)
-        outputs.remember("grid", key, written, notes)
-    if notes:
-        report["grid"] = notes["grid"]
-        report["notes"] += notes["notes"]
+        written, *done = run_grid(settings.grid, outputs, runner)
+        outputs.remember("grid", key, written, done)
+    if done:
+        report["grid"], notes = done
+        report["notes"] += notes
     return key
 
 
 def _atlas(
-    settings: Settings, grid_key: str, report: dict[str, Any], outputs: Outputs, runner: Runner
+    settings: Settings, grid_key: str, report: Report, outputs: Outputs, runner: Runner
 ) -> None:
     maps = settings.maps
     page = Maps(
@@ -117,7 +116,7 @@ def _atlas(
         }
         steps[name] = replace(maps, variables=(), charts=None, **own)  # type: ignore[arg-type]
     steps |= {name: Maps() if name in ("csv", "geotiff") else maps for name in settings.exports}
-    keys = {step: digest(code_version("atlas"), grid_key, style) for step, style in steps.items()}
+    keys = {step: digest(grid_key, style) for step, style in steps.items()}
     done = {step: outputs.reuse(step, key) for step, key in keys.items()}
     todo = {step: steps[step] for step, notes in done.items() if notes is None}
     if todo and settings.until == "maps":
@@ -127,4 +126,4 @@ def _atlas(
         for step, (written, notes) in run_atlas(todo, outputs, runner).items():
             outputs.remember(step, keys[step], written, notes)
             done[step] = notes
-    report["notes"] += [note for notes in done.values() if notes for note in notes["notes"]]
+    report["notes"] += [note for notes in done.values() for note in notes or ()]

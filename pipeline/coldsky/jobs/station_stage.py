@@ -4,15 +4,16 @@ import json
 import os
 import uuid
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import ColdskyError
 from ..netcdf import write_table
+from ..quality.place import elevation_against_terrain
 from ..runtime.cache import code_version, digest
 from ..runtime.execution import Runner
 from ..runtime.outputs import Outputs
@@ -20,13 +21,15 @@ from ..settings import DEFAULT_THRESHOLD, Radiator, Settings
 from ..stations import files
 from ..stations.merge import merged, renamed
 from ..stations.sky import SkyModel, model_name
-from ..stations.station import Station, terrain_doubts
+from ..stations.station import Station
 from .inputs import SMALL_JOB, Earlier, Job
-from .report import check_inputs
-from .road import Outcome
-from .station_tasks import Recipe, days_key, is_day, join_station, read_jobs, stored
+from .report import InputEntry, Outcome, StationEntry, StationsReport, check_inputs
+from .road import to_join
+from .station_tasks import Joining, Recipe, pieces_key, run_batch, stored
 
 _LARGEST_BATCH = 24
+
+Task = TypeVar("Task", Job, Joining)
 
 
 def run_stations(
@@ -35,10 +38,10 @@ def run_stations(
     model: SkyModel,
     outputs: Outputs,
     runner: Runner,
-) -> tuple[list[str], dict[str, Any]]:
-    """The names of the files written, and the stage's part of the report."""
+) -> tuple[list[str], StationsReport, bool]:
+    """The files written, the stage's part of the report, and whether a rerun may reuse them."""
     earlier = {i.name: files.read_stations(i.name) for i in inputs if isinstance(i, Earlier)}
-    jobs = {digest(code_version("stations"), i): i for i in inputs if not isinstance(i, Earlier)}
+    jobs = {digest(code_version(), i): i for i in inputs if not isinstance(i, Earlier)}
     name, threshold, radiator = _common_physics(settings, model, earlier, bool(jobs))
     # A function's behaviour cannot be told from outside, so its results are never reused.
     physics = digest(
@@ -48,8 +51,9 @@ def run_stations(
         model, threshold, radiator, settings.tables, settings.stations, settings.hourly,
         outputs.cache, physics,
     )  # fmt: skip
-    by_job, computed = _read(jobs, recipe, runner)
-    by_station = _join_days(by_job, recipe, runner)
+    by_job, read = _run_all(jobs, recipe, runner, "stations")
+    _check_shared(read, by_job, runner)
+    by_station, _ = _run_all(_joinings(by_job, recipe), recipe, runner, "joining files")
 
     of_job = dict(zip(jobs.values(), by_job.values(), strict=True))
     outcomes = [
@@ -62,8 +66,8 @@ def run_stations(
         )
     ] + [outcome for (outcome,) in by_station.values()]
     stations = _merge(outcomes)
-    notes = _notes(outcomes, stations, settings) | {"files_computed": computed}
-    check_inputs(notes, settings.strict)
+    entries = _input_entries(outcomes)
+    check_inputs(entries, len(stations), settings.strict)
 
     table, attrs = files.stations_file(
         list(stations.values()), name, threshold, radiator, settings.title
@@ -78,9 +82,23 @@ def run_stations(
         written.append("hourly.nc")
 
     kept = {outcome.result.hours for outcome in outcomes if outcome.result}
-    outputs.cache.keep_only({*by_job, *map(days_key, by_job), *by_station, *kept})
-    notes["repeatable"] = not callable(model) and not any(o.unreachable for o in outcomes)
-    return written, notes | {"stations_id": attrs["stations_id"], "model": name}
+    outputs.cache.keep_only({*by_job, *map(pieces_key, by_job), *by_station, *kept})
+    seen = {outcome.station_id for outcome in outcomes}
+    totals = sum((Counter(station.counts) for station in stations.values()), Counter())
+    report: StationsReport = {
+        "inputs": entries,
+        "stations": _station_entries(outcomes, stations),
+        "counts": dict(sorted(totals.items())),
+        "notes": [
+            f"the workflow corrects station {identifier}, which is not among the inputs"
+            for identifier in settings.stations
+            if identifier not in seen
+        ],
+        "files_computed": sum(map(len, read.values())),
+        "stations_id": attrs["stations_id"],
+        "model": name,
+    }
+    return written, report, not callable(model) and not any(o.unreachable for o in outcomes)
 
 
 def _common_physics(
@@ -113,51 +131,47 @@ def _cached(key: str, recipe: Recipe) -> list[Outcome] | None:
     bearing, outcomes = recipe.cache.load(key) or (None, [])
     if bearing != recipe.bearing_on(outcomes):
         return None
-    needed = [days_key(key)] if any(map(is_day, outcomes)) else []
+    needed = [pieces_key(key)] if any(outcome.site for outcome in outcomes) else []
     if recipe.keep_hours:
         needed += [outcome.result.hours for outcome in outcomes if outcome.result]
     return outcomes if all(entry and recipe.cache.has(entry) for entry in needed) else None
 
 
-def _read(
-    jobs: dict[str, Job], recipe: Recipe, runner: Runner
-) -> tuple[dict[str, list[Outcome]], int]:
-    """Each job's outcomes, and how many files had to be read for them."""
-    found = {key: _cached(key, recipe) for key in jobs}
-    todo = [(key, job) for key, job in jobs.items() if found[key] is None]
-    count = sum(len(job) for _, job in todo)
-    batches = []
+def _run_all(
+    tasks: Mapping[str, Task], recipe: Recipe, runner: Runner, label: str
+) -> tuple[dict[str, list[Outcome]], dict[str, Task]]:
+    """Each task's outcomes, and the tasks that were not in the cache."""
+    found = {key: _cached(key, recipe) for key in tasks}
+    fresh = {key: task for key, task in tasks.items() if found[key] is None}
+    todo, batches = list(fresh.items()), []
     while todo:  # batches shrink toward the end, so that the workers finish together
         size = int(np.clip(len(todo) / (4 * runner.slots), 1, _LARGEST_BATCH / len(todo[0][1]) + 1))
         batches.append(todo[:size])
         del todo[:size]
-    results = runner.map(partial(read_jobs, recipe), batches, "stations", count < SMALL_JOB)
-    for batch, batch_outcomes in zip(batches, results, strict=True):
-        for (key, job), outcomes in zip(batch, batch_outcomes, strict=True):
-            found[key] = outcomes
-            unseen = {outcome.path for outcome in outcomes if outcome.unreachable}
-            for source in job:
-                if runner.on_cluster and source.label in unseen and os.access(source.path, os.R_OK):
-                    raise ColdskyError(
-                        f"a worker cannot see {source.path}. Every worker must have the inputs and "
-                        "the output folder at the same paths as here, on a shared file system."
-                    )
-    return {key: outcomes or [] for key, outcomes in found.items()}, count
+    small = sum(map(len, fresh.values())) < SMALL_JOB
+    results = runner.map(partial(run_batch, recipe), batches, label, small)
+    found.update(zip(fresh, (outcomes for batch in results for outcomes in batch), strict=True))
+    return {key: outcomes or [] for key, outcomes in found.items()}, fresh
 
 
-def _join_days(
-    by_job: dict[str, list[Outcome]], recipe: Recipe, runner: Runner
-) -> dict[str, list[Outcome]]:
-    job_keys: dict[str, list[str]] = {}
-    for key, outcomes in by_job.items():
-        for code in {outcome.station_id or "" for outcome in outcomes if is_day(outcome)}:
-            job_keys.setdefault(code, []).append(key)
-    tasks = [(digest(code, keys), code, keys) for code, keys in sorted(job_keys.items())]
-    found = {key: _cached(key, recipe) for key, _, _ in tasks}
-    todo = [task for task in tasks if found[task[0]] is None]
-    results = runner.map(partial(join_station, recipe), todo, "joining days", small=True)
-    found |= {task[0]: result for task, result in zip(todo, results, strict=True)}
-    return {key: outcomes or [] for key, outcomes in found.items()}
+def _check_shared(jobs: dict[str, Job], by_job: dict[str, list[Outcome]], runner: Runner) -> None:
+    unseen = {outcome.path for key in jobs for outcome in by_job[key] if outcome.unreachable}
+    for source in (source for job in jobs.values() for source in job):
+        if runner.on_cluster and source.label in unseen and os.access(source.path, os.R_OK):
+            raise ColdskyError(
+                f"a worker cannot see {source.path}. Every worker must have the inputs and "
+                "the output folder at the same paths as here, on a shared file system."
+            )
+
+
+def _joinings(by_job: dict[str, list[Outcome]], recipe: Recipe) -> dict[str, Joining]:
+    job_key = {id(outcome): key for key, outcomes in by_job.items() for outcome in outcomes}
+    joinings = {}
+    for parts in to_join(outcome for outcomes in by_job.values() for outcome in outcomes):
+        keys = list(dict.fromkeys(job_key[id(part)] for part in parts))
+        sites = [part.site for part in parts]
+        joinings[digest(keys, sites, recipe.bearing_on(parts))] = Joining(parts, keys)
+    return joinings
 
 
 def _given(name: str, stations: list[Station], settings: Settings) -> list[Outcome]:
@@ -188,15 +202,14 @@ def _merge(outcomes: list[Outcome]) -> dict[str, Station]:
     return {identifier: candidates[index].result for identifier, index in sorted(holder.items())}
 
 
-def _notes(
-    outcomes: list[Outcome], stations: dict[str, Station], settings: Settings
-) -> dict[str, Any]:
+def _station_entries(outcomes: list[Outcome], stations: dict[str, Station]) -> list[StationEntry]:
     used = {o.station_id: o for o in outcomes if o.result and o.status == "used"}
-    doubts = terrain_doubts([station.site for station in stations.values()]) if stations else []
-    summaries = []
-    for (identifier, station), doubt in zip(stations.items(), doubts, strict=True):
+    doubts = elevation_against_terrain([station.site for station in stations.values()])
+    entries: list[StationEntry] = []
+    for index, (identifier, station) in enumerate(stations.items()):
         computed = used[identifier].format != "stations.nc"
-        summaries.append(
+        findings = station.findings + ([doubts[index]] if computed and index in doubts else [])
+        entries.append(
             {
                 "station": identifier,
                 "name": station.site.name,
@@ -204,38 +217,25 @@ def _notes(
                 "computed": computed,
                 "sky_source": station.sky_source,
                 "counts": station.counts,
-                "warnings": station.warnings + doubt * computed,
+                "warnings": [finding.text for finding in findings],
             }
         )
-    totals: Counter[str] = Counter()
-    for station in stations.values():
-        totals.update(station.counts)
-    seen = {outcome.station_id for outcome in outcomes}
-    return {
-        "inputs": _input_report(outcomes),
-        "stations": summaries,
-        "counts": dict(sorted(totals.items())),
-        "notes": [
-            f"the workflow corrects station {identifier}, which is not among the inputs"
-            for identifier in settings.stations
-            if identifier not in seen
-        ],
-    }
+    return entries
 
 
-def _input_report(outcomes: list[Outcome]) -> list[dict[str, Any]]:
-    """An entry for each file. A stations.nc has one, and a day shares its station's fate."""
-    joined = {o.station_id: o for o in outcomes if o.path == f"{o.station_id}*.dat"}
-    entries: dict[int | str, dict[str, Any]] = {}
+def _input_entries(outcomes: list[Outcome]) -> list[InputEntry]:
+    """An entry for each file. A stations.nc has one, and a piece shares its station's fate."""
+    joined = {outcome.station_id: outcome for outcome in outcomes if outcome.joined}
+    entries: dict[int | str, InputEntry] = {}
     for index, outcome in enumerate(outcomes):
         if outcome.format == "stations.nc":
             whole = Outcome(outcome.path, "used", format=outcome.format).as_report()
-            entry = entries.setdefault(outcome.path, whole | {"stations": Counter()})
+            entry = entries.setdefault(outcome.path, {**whole, "stations": Counter()})
             entry["stations"][outcome.status] += 1
-        elif is_day(outcome) and (station := joined.get(outcome.station_id)):
+        elif outcome.site and (station := joined.get(outcome.station_id)):
             entries[index] = replace(
                 outcome, status=station.status, reason=station.reason
             ).as_report()
-        elif outcome is not joined.get(outcome.station_id):
+        elif not outcome.joined:
             entries[index] = outcome.as_report()
     return list(entries.values())

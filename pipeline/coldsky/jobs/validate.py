@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .. import netcdf
@@ -16,17 +15,13 @@ from ..errors import ColdskyError, UsageError
 from ..export.tables import frame_csv
 from ..grid.point import FittedAtlas, compare_with_measured
 from ..physics.models import FORMULAS
-from ..quality.hours import distinct_samples, to_hours
-from ..quality.repairs import completed, corrected, within_limits
-from ..readers.detect import describe
 from ..record import Record
 from ..runtime.execution import running
 from ..runtime.outputs import claimed
 from ..settings import DEFAULT_THRESHOLD, Radiator, Settings
 from ..stations.files import station_table
-from ..stations.join import Day, days_of, joined
 from ..stations.sky import with_sky
-from ..stations.station import doubts, summarise
+from ..stations.station import summarise
 from ..validation import charts
 from ..validation.calibration import calibration_table
 from ..validation.clear import with_clear_flag
@@ -34,10 +29,10 @@ from ..validation.scores import measured_hours, score_table
 from . import report as reporting
 from .config import checked_model
 from .inputs import Earlier, Job, gather
-from .road import Outcome, read_source
+from .report import Outcome
+from .road import Route, read_stations
 
 _CHARTED = ("martin-berdahl", "berdahl-martin", "li-berdahl-martin", "clark-allen")
-_DAYS_AT_ONCE = 40
 
 log = logging.getLogger("coldsky")
 
@@ -52,16 +47,18 @@ def validate(
     charted = list(dict.fromkeys(chosen if models else [*chosen, *_CHARTED]))[:4]
     fitted = FittedAtlas.open(atlas) if atlas else None
     with claimed(Path(settings.out).expanduser(), "validation.json") as outputs:
-        report = reporting.begin(settings)
-        records, outcomes = _read(settings, gather(settings, outputs.own_paths()), client)
-        report["inputs"] = [outcome.as_report() for outcome in outcomes]
-        report["stations"] = [
-            {"station": r.site.id, "counts": r.counts, "warnings": r.warnings} for r in records
+        header = reporting.begin(settings)
+        outcomes = _read(settings, gather(settings, outputs.own_paths()), client)
+        records: list[Record] = [outcome.result for outcome in outcomes if outcome.result]
+        inputs = [o.as_report() for o in outcomes if not (o.joined and o.status == "used")]
+        reporting.check_inputs(inputs, len(records), settings.strict)
+        stations = [
+            {"station": r.site.id, "counts": r.counts, "warnings": [f.text for f in r.findings]}
+            for r in records
         ]
-        reporting.check_inputs(report, settings.strict)
         for record in records:
-            for warning in record.warnings:
-                log.warning("%s: %s", record.site.id, warning)
+            for finding in record.findings:
+                log.warning("%s: %s", record.site.id, finding.text)
         hours = pd.concat([measured_hours(record) for record in records], ignore_index=True)
         tables = {"validation": score_table(hours, scored), "calibration": calibration_table(hours)}
         if tables["validation"].empty:
@@ -83,79 +80,28 @@ def validate(
             outputs.write(f"{name}.csv", frame_csv(table))
         for name, draw in figures.items():
             outputs.write(f"{name}.png", as_bytes(draw(hours, charted)))
-        outputs.finish(report)
+        outputs.finish({**header, "inputs": inputs, "stations": stations})
     return tables
 
 
-def _read(
-    settings: Settings, inputs: Sequence[Job | Earlier], client: Any
-) -> tuple[list[Record], list[Outcome]]:
-    """One record of hours for each station."""
+def _read(settings: Settings, inputs: Sequence[Job | Earlier], client: Any) -> list[Outcome]:
+    """The result of each station is its record of hours."""
     jobs = [job for job in inputs if not isinstance(job, Earlier)]
+    route = Route(_scorable, settings.tables, settings.stations, with_flags=with_clear_flag)
     with running(settings.workers, client or settings.scheduler) as runner:
-        results = runner.map(partial(_read_job, settings), jobs, "reading", small=len(jobs) < 8)
-    outcomes = [outcome for job_outcomes, _ in results for outcome in job_outcomes]
-    outcomes += [
-        Outcome(i.name, "skipped", "monthly results, not hours")
-        for i in inputs
-        if isinstance(i, Earlier)
-    ]
-    by_code: dict[str, list[Day]] = {}
-    for day in (day for _, days in results for day in days):
-        by_code.setdefault(day.site.id, []).append(day)
-    records = [outcome.result for outcome in outcomes if outcome.result]
-    for code, days in sorted(by_code.items()):
-        try:
-            records.append(_scorable(corrected(joined(days), settings.stations)))
-        except ColdskyError as error:
-            outcomes.append(Outcome(f"{code}*.dat", "rejected", str(error)))
-    return records, outcomes
+        mapper = partial(runner.map, label="reading", small=len(jobs) < 8)
+        outcomes = read_stations(route, jobs, mapper)
+    earlier = (item.name for item in inputs if isinstance(item, Earlier))
+    return outcomes + [Outcome(name, "skipped", "monthly results, not hours") for name in earlier]
 
 
-def _read_job(settings: Settings, job: Job) -> tuple[list[Outcome], list[Day]]:
-    days: list[Day] = []
-    waiting: dict[str, list[Record]] = {}
-
-    def flush(code: str) -> None:
-        files = waiting.pop(code)
-        values = {name: np.concatenate([r.values[name] for r in files]) for name in files[0].values}
-        block = replace(
-            files[0], time=np.concatenate([r.time for r in files]), values=values, sun_lag=0.0
+def _scorable(hours: Record, _: Outcome) -> Record:
+    if not hours.measured:
+        raise ColdskyError(
+            "it has no measured longwave. Give SURFRAD files, or a table with longwave_down."
         )
-        days.extend(days_of(with_clear_flag(distinct_samples(block))))
-
-    def use(record: Record, outcome: Outcome) -> None:
-        correction = settings.stations.get(record.site.id)
-        if correction and correction.exclude:
-            outcome.status, outcome.reason = "excluded", correction.reason or "by the workflow"
-            return
-        if not record.measured:
-            raise ColdskyError(
-                "it has no measured longwave. Give SURFRAD files, or a table with longwave_down."
-            )
-        record = within_limits(corrected(record, settings.stations))
-        if record.format == "surfrad":
-            outcome.warnings = record.warnings
-            waiting.setdefault(record.site.id, []).append(record)
-            if len(waiting[record.site.id]) >= _DAYS_AT_ONCE:
-                flush(record.site.id)
-        elif describe(outcome.path, settings.tables).clear:
-            record.values["clear"] = np.ones(len(record.time))
-            outcome.result = _scorable(to_hours(record))
-        else:
-            outcome.result = _scorable(to_hours(with_clear_flag(distinct_samples(record))))
-
-    outcomes = [o for source in job for o in read_source(source, settings.tables, use)]
-    for code in list(waiting):
-        flush(code)
-    return outcomes, days
-
-
-def _scorable(hours: Record) -> Record:
-    hours = completed(hours)
     if lacking := {"dew_point", "longwave_down", "clear"} - hours.values.keys():
         raise ColdskyError(f"no hour has enough good samples of {' or '.join(sorted(lacking))}.")
-    hours.warnings += doubts(hours)
     return hours
 
 

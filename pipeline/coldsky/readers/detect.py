@@ -1,6 +1,6 @@
 """Tells a file's format from its content, and reads it."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 
@@ -14,10 +14,19 @@ from .parsing.text import Text, decode
 # A reader has `find(text)`, the index in `text.head` of the line that marks its format or None,
 # and `read(text, index)`.
 SELF_DESCRIBING = (tmy3, tmy2, epw, nsrdb, surfrad)
+DESCRIBED = ("table", "tmy1978")
+"""The formats whose files the user describes."""
 
 
 class UnknownFormat(ColdskyError):
     """The file is in none of the formats, as opposed to a damaged file in one of them."""
+
+
+def read_records(
+    label: str, data: bytes, tables: Sequence[Table] = (), spare: Container[str] = ()
+) -> Iterator[Record]:
+    """A file's samples. A file may give several records: of many stations, or of a long time."""
+    yield read_record(label, data, tables, spare)
 
 
 def read_record(

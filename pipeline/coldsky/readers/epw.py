@@ -13,7 +13,6 @@ from .parsing.common import (
     UNLIMITED,
     build_record,
     ceiling_heights,
-    drop_placeholders,
     station_id,
     station_name,
 )
@@ -74,13 +73,13 @@ def read(text: Text, location: int) -> Record:
     if step := _minutes_per_row(minute):
         # Rows belong to the hour that they name, whether their minutes begin at 0 or end at 60.
         starts_at_zero = np.count_nonzero(minute == 0) > np.count_nonzero(minute == 60)
-        end = minute + step * starts_at_zero
+        end = minute + step if starts_at_zero else minute
         time += np.where((end > 0) & (end <= 60), np.round(60 * end) - HOUR, np.nan)
         lags = {"sun_lag": step / 120}
     elif (offset := pvgis_offset(text)) is not None:
         time += round((site.utc_offset - 1) * HOUR)
         lags = {"sun_lag": -1 - offset}
-    return drop_placeholders(build_record(text, site, "epw", time, values, typical=True, **lags))
+    return build_record(text, site, "epw", time, values, typical=True, **lags)
 
 
 def pvgis_offset(text: Text) -> float | None:
@@ -107,9 +106,15 @@ def _ceilings(text: Text, coded: np.ndarray, opaque: np.ndarray, source: str) ->
     # A sky with little opaque cloud has no ceiling, so heights there show that the code was lost.
     no_ceiling = opaque <= 0.3
     if np.count_nonzero(coded[no_ceiling] == UNLIMITED) < 0.5 * np.count_nonzero(no_ceiling):
-        text.warnings.append("its ceilings have lost the code for unlimited, so they are not used")
+        text.note(
+            "miswritten_ceilings",
+            "its ceilings have lost the code for unlimited, so they are not used",
+        )
         return np.full_like(coded, np.nan)
-    text.warnings.append("its ceilings are written ten times too high, and were divided by ten")
+    text.note(
+        "miswritten_ceilings",
+        "its ceilings are written ten times too high, and were divided by ten",
+    )
     return ceiling_heights(coded, 0.1)
 
 

@@ -7,21 +7,12 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
-from ..sources.files import SURFRAD_FILE
+from ..sources.surfrad import STATIONS, SURFRAD_FILE
 from .parsing import clock
 from .parsing.common import build_record, station_name
+from .parsing.samples import durations
 from .parsing.text import Text, plain
 
-STATIONS = {
-    "bon": "Bondville",
-    "dra": "Desert Rock",
-    "fpk": "Fort Peck",
-    "gwn": "Goodwin Creek",
-    "psu": "Penn State",
-    "sxf": "Sioux Falls",
-    "tbl": "Table Mountain",
-    "slv": "Alamosa",
-}
 # Zero-based columns. Each is followed by its quality flag.
 COLUMNS = {
     "ghi": 8,
@@ -51,7 +42,8 @@ def read(text: Text, place: int) -> Record:
     }
     time = clock.from_fields(text, rows[:, 0], rows[:, 2], rows[:, 3], rows[:, 4] + rows[:, 5] / 60)
     time += site.utc_offset * HOUR
-    record = build_record(text, site, "surfrad", time, values, measured=True)
+    record = build_record(text, site, "surfrad", time, values, measured=True, piece=True)
+    record.weather_lag = record.sun_lag = durations(np.unique(record.time))[0] / HOUR / 2
     record.count("flagged_longwave_samples", np.isnan(values["longwave_down"]))
     return record
 

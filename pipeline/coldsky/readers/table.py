@@ -7,7 +7,6 @@ import numpy as np
 from ..errors import ColdskyError
 from ..record import HOUR, Record, Site
 from ..settings import Table
-from ..variables import VARIABLES
 from .parsing import clock, units
 from .parsing.common import build_record, ceiling_heights, without
 from .parsing.delimited import read_columns
@@ -74,7 +73,10 @@ def read(text: Text, headings: int, table: Table) -> Record:
     zone = _zone(text, offsets[np.isfinite(time)], table)
     time += np.round(np.nan_to_num(zone - offsets) * HOUR)
     site = described_site(table, PurePath(text.name.removesuffix(".gz")).stem, zone)
-    record = build_record(text, site, "table", time, values, example=example)
+    record = build_record(text, site, "table", time, values, example=example, clear=table.clear)
+    record.remedies = {
+        name: f"{_remedy(name)} Give any missing-value code with --missing." for name in values
+    }
     record.measured = table.measured and "longwave_down" in values
 
     distinct = np.unique(record.time)
@@ -88,21 +90,16 @@ def read(text: Text, headings: int, table: Table) -> Record:
 
 
 def _in_our_unit(name: str, column: np.ndarray, heading_unit: str, table: Table) -> np.ndarray:
-    remedy = f"Give its unit with --unit {name}=UNIT: one of {', '.join(units.choices(name))}."
     unit = table.units.get(name, heading_unit)
     if not unit and plain(table.columns.get(name, name)) != plain(name):
-        raise ColdskyError(f"the unit of column '{table.columns[name]}' is not known. {remedy}")
-    column = units.convert(name, ceiling_heights(column) if name == "ceiling" else column, unit)
-    low, high = VARIABLES[name].limits or (-np.inf, np.inf)
-    given = column[np.isfinite(column)]
-    outside = np.count_nonzero((given < low) | (given > high))
-    looks_like_fraction = name == "relative_humidity" and 0 < given.max(initial=0) <= 1.1
-    if outside > 0.2 * len(given) or looks_like_fraction:
         raise ColdskyError(
-            f"{name} runs from {given.min():g} to {given.max():g}, which cannot be "
-            f"{units.choices(name)[0]}. {remedy} Give any missing-value code with --missing."
+            f"the unit of column '{table.columns[name]}' is not known. {_remedy(name)}"
         )
-    return column
+    return units.convert(name, ceiling_heights(column) if name == "ceiling" else column, unit)
+
+
+def _remedy(name: str) -> str:
+    return f"Give its unit with --unit {name}=UNIT: one of {', '.join(units.choices(name))}."
 
 
 def _zone(text: Text, offsets: np.ndarray, table: Table) -> float:
@@ -117,7 +114,9 @@ def _zone(text: Text, offsets: np.ndarray, table: Table) -> float:
     if not len(offsets):
         return 0.0
     if not offsets.any() and abs(table.lon or 0) > 22.5:
-        text.warnings.append("its days and months are those of UTC; give utc_offset for local ones")
+        text.note(
+            "days_in_utc", "its days and months are those of UTC; give utc_offset for local ones"
+        )
     return float(offsets.min())  # summer time is the larger offset
 
 

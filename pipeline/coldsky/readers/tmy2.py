@@ -4,7 +4,7 @@ import re
 
 from ..record import Record, Site
 from .parsing import clock
-from .parsing.common import build_record, ceiling_heights, drop_placeholders, station_name, without
+from .parsing.common import build_record, ceiling_heights, station_name, without
 from .parsing.fixed_width import read_fields, read_rows
 from .parsing.text import Text
 
@@ -44,7 +44,7 @@ def read(text: Text, header: int) -> Record:
     values["ceiling"] = ceiling_heights(values["ceiling"])
     time = clock.from_fields(text, clock.full_year(stamp.pop("year")), *stamp.values())
     site = _site(text.head[header].text)
-    return drop_placeholders(build_record(text, site, "tmy2", time, values, typical=True))
+    return build_record(text, site, "tmy2", time, values, typical=True)
 
 
 def _site(header: str) -> Site:

@@ -10,7 +10,6 @@ from .parsing import clock, units
 from .parsing.common import (
     build_record,
     ceiling_heights,
-    drop_placeholders,
     station_id,
     station_name,
     without,
@@ -88,9 +87,7 @@ def read(text: Text, headings: int) -> Record:
         if name == "ceiling":
             column = ceiling_heights(column)
         values[name] = units.convert(name, column, unit_of[name])
-    return drop_placeholders(
-        build_record(text, site, "tmy3", time, values, example=example, typical=True)
-    )
+    return build_record(text, site, "tmy3", time, values, example=example, typical=True)
 
 
 def _as_issued(

@@ -6,30 +6,17 @@ import pickle
 import uuid
 import zlib
 from collections.abc import Container
+from dataclasses import is_dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_COMMON = ("*.py", "physics/*.py", "workflow/*.py")
-_SOURCES = {
-    "stations": (
-        "readers/*.py",
-        "stations/*.py",
-        "data/wban.csv",
-        "grid/sphere.py",
-        "grid/terrain.py",
-    ),
-    "grid": ("grid/*.py", "data/*.gz"),
-    "atlas": ("atlas/*.*", "export/*.py", "grid/*.py"),
-}
-# An entry may build these and nothing else, so one planted in a shared folder cannot run code.
+# An entry may build these and our own plain data, so one planted in a shared folder runs no code.
 _STORED = {
     "builtins.set", "collections.Counter", "numpy.dtype", "numpy.ndarray",
     "numpy._core.multiarray._reconstruct", "numpy._core.multiarray.scalar",
-    "numpy._core.numeric._frombuffer", "coldsky.record.Site", "coldsky.stations.station.Station",
-    "coldsky.stations.monthly.Statistics", "coldsky.quality.hours.HourSums",
-    "coldsky.stations.join.Day", "coldsky.jobs.road.Outcome",
+    "numpy._core.numeric._frombuffer",
 }  # fmt: skip
 
 
@@ -39,22 +26,25 @@ def digest(*parts: object) -> str:
 
 
 @cache
-def code_version(stage: str) -> str:
-    """Changes with the source of a stage, even between releases."""
-    patterns = (*_COMMON, *_SOURCES[stage])
-    files = sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
-
-
-def code_versions() -> list[str]:
-    return [code_version(stage) for stage in _SOURCES]
+def code_version() -> str:
+    """Changes with any file of the package, even between releases."""
+    checksum = hashlib.sha256()
+    for path in sorted(_PACKAGE.rglob("[!.]*.*")):
+        if path.parent.name != "__pycache__" and path.is_file():
+            checksum.update(path.read_bytes())
+    return checksum.hexdigest()[:16]
 
 
 class _Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
-        if f"{module}.{name}" not in _STORED:
-            raise pickle.UnpicklingError(f"{module}.{name} is not kept in the cache")
-        return super().find_class(module, name)
+        if f"{module}.{name}" in _STORED:
+            return super().find_class(module, name)
+        if module.startswith("coldsky."):
+            found = super().find_class(module, name)
+            is_ours = isinstance(found, type) and found.__module__ == module
+            if is_ours and (is_dataclass(found) or issubclass(found, tuple)):
+                return found
+        raise pickle.UnpicklingError(f"{module}.{name} is not kept in the cache")
 
 
 class Cache(NamedTuple):

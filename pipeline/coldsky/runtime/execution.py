@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import ColdskyError
-from .cache import code_versions
+from .cache import code_version
 from .progress import progress
 from .signals import children_deaf_to_ctrl_c
 
@@ -195,8 +195,8 @@ def _check_workers(client: Any) -> None:
             raise ColdskyError(
                 "the cluster has no workers. Start some with `dask worker`."
             ) from None
-    for worker, versions in client.run(code_versions, on_error="return").items():
-        if versions != code_versions() and not isinstance(versions, OSError):
+    for worker, version in client.run(code_version, on_error="return").items():
+        if version != code_version() and not isinstance(version, OSError):
             raise ColdskyError(
                 f"the worker at {worker} lacks this version of coldsky. Install it there."
             )

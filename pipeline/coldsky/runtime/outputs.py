@@ -167,7 +167,7 @@ class Outputs:
     def has_run(self, step: str) -> bool:
         return self.cache.has(f"step-{step}")
 
-    def reuse(self, step: str, key: str) -> dict[str, Any] | None:
+    def reuse(self, step: str, key: str) -> Any:
         """What a step reported last time, if its key is the same and its files are intact."""
         memo = self.cache.load(f"step-{step}")
         if not memo or memo["key"] != key:
@@ -177,11 +177,11 @@ class Outputs:
         self.current |= memo["files"]
         return memo["notes"]
 
-    def remember(self, step: str, key: str, names: list[str], notes: dict[str, Any]) -> None:
+    def remember(self, step: str, key: str, names: list[str], notes: object) -> None:
         files = {name: self.current[name] for name in names}
         self.cache.store(f"step-{step}", {"key": key, "files": files, "notes": notes})
 
-    def finish(self, report: dict[str, Any]) -> None:
+    def finish(self, report: Any) -> None:
         """Remove what earlier runs wrote and this one did not, then write the report."""
         for name in self.ours.keys() - self.current.keys() - {self.report_name}:
             if sha256(path := self.folder / name) in self.ours[name]:

@@ -4,17 +4,18 @@ import logging
 import os
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import ColdskyError, UsageError, did_you_mean
-from ..jobs.report import counted
+from ..errors import ColdskyError, UsageError, counted, did_you_mean
 from ..runtime.outputs import sha256, write_whole
 from ..runtime.progress import progress
 from ..settings import Fetch
+from .surfrad import STATIONS
 
 ADDRESSES = {
     "tmy2": "https://raw.githubusercontent.com/gridlab-d/data/"
@@ -35,6 +36,8 @@ class _Wanted(NamedTuple):
     """Its path below both the address and the local folder."""
     checksum: str | None = None
     day: date | None = None
+    read: Callable[[str, bytes], object] | None = None
+    """Checks a file that has no checksum."""
 
 
 class _NotThere(Exception):
@@ -57,7 +60,9 @@ def checksums(source: str) -> dict[str, str]:
     return {name: checksum for checksum, name in pairs}
 
 
-def fetch(source: str, settings: Fetch, recheck: bool = True) -> list[Path]:
+def fetch(
+    source: str, settings: Fetch, read: Callable[[str, bytes], object], recheck: bool
+) -> list[Path]:
     """The source's files, after downloading those that are absent.
 
     A file is checked before it gets its name. With `recheck` those already here are checked again.
@@ -69,7 +74,7 @@ def fetch(source: str, settings: Fetch, recheck: bool = True) -> list[Path]:
     if not address.startswith(("http://", "https://")):
         raise UsageError(f"the mirror '{address}' must begin with http:// or https://.")
     if source == "surfrad":
-        wanted = _surfrad_days(settings)
+        wanted = [day._replace(read=read) for day in _surfrad_days(settings)]
     else:
         wanted = [_Wanted(name, checksum) for name, checksum in checksums(source).items()]
     lacking = [item for item in wanted if not _is_here(folder / item.name, item, recheck)]
@@ -84,8 +89,6 @@ def _today() -> date:
 
 
 def _surfrad_days(settings: Fetch) -> list[_Wanted]:
-    from ..readers.surfrad import STATIONS
-
     codes = [code.lower() for code in settings.stations] or list(STATIONS)[:7]
     for code in codes:
         if code not in STATIONS:
@@ -140,7 +143,7 @@ def _download_all(source: str, address: str, folder: Path, lacking: list[_Wanted
             "%s not on the server, the first being %s", counted(count, f"{code} day"), first
         )
     if failures:
-        shown = [*failures[:10], *["…"] * (len(failures) > 10)]
+        shown = [*failures[:10], "…"] if len(failures) > 10 else failures
         problem = (
             f"{counted(len(failures), 'file')} could not be fetched. Run again to get the rest:"
         )
@@ -186,7 +189,5 @@ def _check(path: Path, item: _Wanted) -> None:
         raise _NotThere("the server sent a web page in place of data")
     if item.checksum and sha256(path) != item.checksum:
         raise ColdskyError("its SHA-256 checksum is wrong")
-    if item.day:
-        from ..readers.detect import read_record
-
-        read_record(item.name, data)
+    if item.read:
+        item.read(item.name, data)

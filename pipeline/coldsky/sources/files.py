@@ -4,7 +4,6 @@ import glob
 import gzip
 import io
 import os
-import re
 import tarfile
 import zipfile
 import zlib
@@ -23,7 +22,6 @@ MAX_MEMBERS = 500_000
 _ALWAYS_ALLOWED_BYTES = 32 * 2**20
 _BLOCK = 4 * 2**20
 
-SURFRAD_FILE = re.compile(r"(?P<code>[a-z]{3})(?P<year>\d\d)(?P<day>\d{3})\.dat(\.gz)?", re.I)
 _WEATHER_SUFFIXES = {".epw", ".tmy", ".tm2", ".tmy2", ".tm3", ".tmy3", ".csv", ".tsv", ".dat"}
 _ARCHIVE_SUFFIXES = {".zip", ".gz", ".tgz", ".tar"}
 _OTHER_SUFFIXES = {

@@ -10,11 +10,11 @@ import xarray as xr
 
 from .. import netcdf
 from ..errors import ColdskyError, did_you_mean
-from ..quality.hours import to_hours
 from ..record import HOUR, Record, Site, calendar_of
 from ..settings import DEFAULT_THRESHOLD, Radiator
 from ..variables import TIME_ATTRIBUTES, VARIABLES, attributes
 from .files import COORDINATES, stations_file
+from .hours import to_hours
 from .merge import merged, renamed
 from .sky import SkyModel, model_name
 from .station import summarise
@@ -84,10 +84,10 @@ def as_record(hours: xr.Dataset) -> Record:
         values = {
             str(k): v.values.astype(float) for k, v in hours.data_vars.items() if k in VARIABLES
         }
-        record = Record(
-            site, hours.attrs["source"], time, values, bool(hours.attrs["typical_year"]),
-            bool(hours.attrs["measured"]), hours.attrs["weather_lag"], hours.attrs["sun_lag"],
-        )  # fmt: skip
+        record = Record(site, hours.attrs["source"], time, values)
+        record.typical = bool(hours.attrs["typical_year"])
+        record.measured = bool(hours.attrs["measured"])
+        record.weather_lag, record.sun_lag = hours.attrs["weather_lag"], hours.attrs["sun_lag"]
     except (KeyError, AttributeError, TypeError) as error:
         raise ColdskyError(
             f"the Dataset is not one station's hours ({error}). Start from coldsky.read_weather."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..geography import sphere
-from ..record import Site
+from ..record import Finding, Site
 from .station import Station
 
 _SAME_PLACE_KM = 10
@@ -42,4 +42,4 @@ def renamed(station: Station, identifier: str) -> Station:
         return station
     warning = f"another station has the id {station.site.id}, so this one is {identifier}"
     site = replace(station.site, id=identifier)
-    return replace(station, site=site, warnings=[*station.warnings, warning])
+    return replace(station, site=site, findings=[*station.findings, Finding("shared_id", warning)])

@@ -5,9 +5,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ..errors import ColdskyError
-from ..physics import air, clear_sky, clouds, radiation
+from ..physics import air, clouds, radiation
 from ..physics.models import DEFAULT_MODEL, Model, ModelFunction, named_model
+from ..quality.cloud import mostly_reported
 from ..record import Record, extremes
+from .cloud_heights import cloud_heights
 from .sunshine import estimated_cloud_amount
 
 SkyModel: TypeAlias = str | ModelFunction | None
@@ -18,8 +20,6 @@ REPORTED_CLOUD = "model with reported cloud"
 FILE_LONGWAVE = "the file's own longwave"
 SUNSHINE_CLOUD = "model with cloud from sunshine"
 NO_CLOUD = "model with no cloud"
-
-_LOW_LAYERS = ("low_opaque_cover", "low_thin_cover")
 
 
 def model_name(model: SkyModel) -> str:
@@ -72,8 +72,8 @@ def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
         if humid and not model.cloud.inputs:
             return NO_CLOUD
     cloud = cloud_source(record) if humid else NO_CLOUD
-    reported = humid and _mostly_reported(record)
-    if has_longwave and not reported and not _longwave_ignores_cloud(record):
+    reported = humid and mostly_reported(record)
+    if has_longwave and not reported:
         return FILE_LONGWAVE
     if cloud != NO_CLOUD:
         return cloud
@@ -90,25 +90,9 @@ def cloud_source(record: Record) -> str:
     """Reports if half the hours have one, else sunshine, else what few reports there are."""
     values = record.values
     sunny = "dew_point" in values and extremes(values.get("ghi", np.zeros(1)))[1] > 0
-    if "opaque_cover" in values and (_mostly_reported(record) or not sunny):
+    if "opaque_cover" in values and (mostly_reported(record) or not sunny):
         return REPORTED_CLOUD
     return SUNSHINE_CLOUD if sunny else NO_CLOUD
-
-
-def _mostly_reported(record: Record) -> bool:
-    cover = record.values.get("opaque_cover")
-    return cover is not None and np.isnan(cover).mean() <= 0.5
-
-
-def _longwave_ignores_cloud(record: Record) -> bool:
-    """Whether it is just Clark and Allen's clear sky times a constant: computed, from no cloud."""
-    values = record.values
-    if "dew_point" not in values:
-        return False
-    clear = clear_sky.clark_allen(values["dew_point"], air.ZERO_CELSIUS)
-    ratio = values["longwave_down"] / (clear * radiation.black_body(values["air_temperature"]))
-    ratio = ratio[np.isfinite(ratio)]
-    return not len(ratio) or bool(np.mean(np.abs(ratio - np.median(ratio)) < 0.005) > 0.9)
 
 
 def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
@@ -121,7 +105,7 @@ def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
         standard = air.standard_pressure(record.site.elevation)
         weather["pressure"] = np.where(np.isnan(pressure), standard, pressure)
     if source == REPORTED_CLOUD:
-        weather |= _cloud_heights(record)
+        weather |= cloud_heights(record)
     elif source == SUNSHINE_CLOUD:
         weather |= equivalent_cloud(estimated_cloud_amount(record))
     return weather
@@ -133,23 +117,6 @@ def equivalent_cloud(amount: np.ndarray) -> dict[str, np.ndarray]:
     cover = np.minimum(amount / usual, 1)
     height = -clouds.SCALE_HEIGHT * np.log(np.maximum(amount, usual))
     return {"total_cover": cover, "opaque_cover": cover, "cloud_height": height}
-
-
-def _cloud_heights(record: Record) -> dict[str, np.ndarray]:
-    """A missing ceiling takes the previous hour's report, else the next hour's, else 2 km."""
-    ceiling = record.values.get("ceiling", np.full(len(record.time), np.nan))
-    report = np.arange(len(ceiling))
-    if (missing := np.isnan(ceiling)).any():
-        adjacent = np.diff(record.clock) == 1
-        from_previous = np.append(False, adjacent & missing[1:] & ~missing[:-1])
-        from_next = np.append(adjacent & missing[:-1] & ~missing[1:], False) & ~from_previous
-        report = report - from_previous + from_next
-        ceiling = ceiling[report]
-        record.count("ceiling_from_neighbour", from_previous | from_next)
-        record.count("ceiling_assumed", np.isnan(ceiling))
-    heights = {"cloud_height": np.where(np.isfinite(ceiling), ceiling, clouds.DEFAULT_CLOUD_HEIGHT)}
-    layers = (name for name in _LOW_LAYERS if name in record.values)
-    return heights | {name: np.nan_to_num(record.values[name][report]) for name in layers}
 
 
 def _emissivity(record: Record, model: ModelFunction, weather: dict[str, np.ndarray]) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..physics import air
 from ..physics.clouds import cloud_amount_from_sunshine
-from ..quality.repairs import bridged
+from ..quality.gaps import bridged
 from ..record import Record
 
 LOWEST_SUN = 10.0

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from pvlib.clearsky import detect_clearsky
 
-from ..quality.hours import select
 from ..readers.parsing.samples import durations
 from ..record import HOUR, Record, run_starts
 from ..stations.sunshine import clear_sky_ghi
@@ -18,14 +17,14 @@ _LONGEST_STEP = 1800
 
 def with_clear_flag(record: Record) -> Record:
     """Adds `clear`, 1 or 0, to samples in order of time. An hour's mean is its clear share."""
-    clear = np.zeros(len(record.time))
-    if "ghi" in record.values:
+    clear = np.full(len(record.time), float(record.clear))
+    if "ghi" in record.values and record.measured and not record.clear:
         steps = durations(record.time)
         month = record.calendar.year * 12 + record.calendar.month
         # A month at a time: pvlib needs an even step, and rescales the clear sky to each piece.
         starts = run_starts(month * 2 * HOUR + steps)
         for start, end in zip(starts, [*starts[1:], len(steps)], strict=True):
-            clear[start:end] = _detect(select(record, np.arange(start, end)), int(steps[start]))
+            clear[start:end] = _detect(record.select(np.arange(start, end)), int(steps[start]))
     return replace(record, values=record.values | {"clear": clear})
 
 

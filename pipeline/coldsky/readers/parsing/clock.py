@@ -47,12 +47,14 @@ def from_fields(
         year = full_year(year)
     elif not ((year >= _FIRST_YEAR) & (year <= _LAST_YEAR)).any():
         year = np.full(len(year), 2004.0 if leap_day.any() else 2001.0)
-        text.warnings.append(f"it gives no real year, so the hours are dated {year[0]:.0f}")
+        text.note("assumed_year", f"it gives no real year, so the hours are dated {year[0]:.0f}")
     for common in np.unique(year[leap_day & (year % 4 > 0)]):
         leap = common - common % 4
         if not ((year == leap) & (month == 2)).any():
             year = np.where((year == common) & (month == 2), leap, year)
-            text.warnings.append(f"February {common:.0f} has 29 days, so it is dated {leap:.0f}")
+            text.note(
+                "assumed_year", f"February {common:.0f} has 29 days, so it is dated {leap:.0f}"
+            )
     in_day = np.where((hours >= 0) & (hours <= 24), np.round(hours * HOUR), np.nan)
     return midnights(year, month, day) + in_day
 
@@ -158,7 +160,7 @@ def _seconds(label: str) -> float:
         return np.nan
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
     if match[4]:
-        hour = hour % 12 + 12 * (match[4] == "p")
+        hour = hour % 12 + (12 if match[4] == "p" else 0)
     seconds = hour * HOUR + minute * 60 + second
     return seconds if minute < 60 and second < 60 and seconds <= DAY else np.nan
 

@@ -1,4 +1,4 @@
-"""What the readers share: codes, placeholders and the last step to a `Record`."""
+"""What the readers share: codes, names and the last step to a `Record`."""
 
 from pathlib import PurePath
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...physics.clouds import CIRRUS_HEIGHT
-from ...record import DAY, Record, Site, extremes
+from ...record import Record, Site
 from .text import Text
 
 UNLIMITED, CIRROFORM, NO_CEILING_REPORT = 77777, 88888, 99999
-_SHORTEST_PLACEHOLDER = 28 * DAY
 
 
 def without(values: np.ndarray, *codes: float) -> np.ndarray:
@@ -57,20 +56,6 @@ def build_record(
         text.damaged("unreadable_rows", int((~dated).sum()), len(time), problem)
         time, values = time[dated], {name: column[dated] for name, column in values.items()}
     record = Record(site, format, time.astype(np.int64), values, **more)
-    record.counts, record.warnings = text.counts, text.warnings
-    return record
-
-
-def drop_placeholders(record: Record) -> Record:
-    """Remove the columns that a file's maker filled with one number for want of observations."""
-    if np.ptp(record.time) < _SHORTEST_PLACEHOLDER - DAY:
-        return record
-    for name in ("total_cover", "opaque_cover", "ceiling", "longwave_down"):
-        if (column := record.values.get(name)) is None:
-            continue
-        lowest, highest = extremes(column)
-        if lowest == highest:
-            del record.values[name]
-            value = "unlimited" if np.isinf(lowest) else f"{lowest:g}"
-            record.warnings.append(f"{name} is always {value}: a placeholder, so it is not used")
+    record.whole_years = record.typical
+    record.counts, record.findings = text.counts, text.findings
     return record

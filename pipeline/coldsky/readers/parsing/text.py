@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...errors import ColdskyError
+from ...record import Finding
 
 MAX_LINE_BYTES = 100_000
 HEAD_LINES = 40
@@ -72,7 +73,10 @@ class Text:
     spare: Container[str] = ()
     """Variables that a reader may skip, if cloud and GHI are complete without them."""
     counts: Counter[str] = field(default_factory=Counter)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    def note(self, kind: str, text: str) -> None:
+        self.findings.append(Finding(kind, text))
 
     def find(self, matches: Callable[[Line], object]) -> int | None:
         """The index in `head` of the first line that matches."""
@@ -94,7 +98,7 @@ class Text:
                 f"{problem} ({count} of {total} rows). Mend it, or get a fresh copy of the file."
             )
         self.counts[what] += count
-        self.warnings.append(f"{problem}; {count} of {total} left out")
+        self.note(what, f"{problem}; {count} of {total} left out")
 
 
 def decode(name: str, data: bytes) -> Text:

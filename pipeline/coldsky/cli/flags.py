@@ -1,0 +1,106 @@
+"""The flags that several commands share. Each group is declared once, and added by a decorator."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any, TypeAlias
+
+from typer import Option
+
+from ..errors import UsageError
+from . import console
+
+Command: TypeAlias = Callable[..., None]
+
+
+def option(metavar: str, help: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Out = Annotated[str | None, option("DIR", "The output folder.")]
+Model = Annotated[str | None, option("NAME", "The sky model; see `coldsky models`.")]
+Models = Annotated[
+    list[str] | None,
+    option("NAME", "A model to include; may be repeated. Default: all.", "--model"),
+]
+Atlas = Annotated[str | None, option("DIR", "A run's folder, or builtin:us-tmy2.")]
+Strict = Annotated[bool, Option("--strict", help="Fail if any file cannot be read.")]
+Workers = Annotated[int | None, option("N", "Local worker processes. Default: one for each core.")]
+Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")]
+Elevation = Annotated[float | None, option("M", "The site's elevation.")]
+
+
+def _adding(group: Callable[..., Any], result: str | None = None) -> Callable[[Command], Command]:
+    """Gives a command the flags of `group`, and what that returns as its argument `result`."""
+    flags = inspect.signature(group).parameters
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_flags(**given: Any) -> None:
+            value = group(**{name: given.pop(name) for name in flags})
+            command(**given, **({result: value} if result else {}))
+
+        own = (p for p in inspect.signature(command).parameters.values() if p.name != result)
+        parameters = [*own, *flags.values()]
+        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+        return with_flags
+
+    return decorate
+
+
+def _logging(
+    *,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Only warnings and errors.")] = False,
+    verbose: Annotated[
+        bool, Option("--verbose", "-v", help="Every warning, task and timing.")
+    ] = False,
+) -> None:
+    console.start_logging(quiet, verbose)
+
+
+Lat = Annotated[float | None, option("DEGREES", "A table's latitude, north positive.")]
+Lon = Annotated[float | None, option("DEGREES", "A table's longitude, east positive.")]
+UtcOffset = Annotated[float | None, option("HOURS", "A table's standard time less UTC.")]
+Name = Annotated[str | None, option("TEXT", "A table's station name.")]
+Columns = Annotated[
+    list[str] | None, option("NAME=HEADING", "A table's heading for a variable.", "--column")
+]
+Units = Annotated[list[str] | None, option("NAME=UNIT", "A table's unit for a variable.", "--unit")]
+DateOrder = Annotated[str | None, option("dmy|mdy", "Whether a table's dates put the day first.")]
+Stamp = Annotated[
+    str | None, option("end|start|instant", "What a table's times mark. Default: end.")
+]
+Missing = Annotated[list[float] | None, option("NUMBER", "A table's code for a missing value.")]
+
+
+def _table(
+    *,
+    lat: Lat = None,
+    lon: Lon = None,
+    elevation: Elevation = None,
+    utc_offset: UtcOffset = None,
+    name: Name = None,
+    columns: Columns = None,
+    units: Units = None,
+    date_order: DateOrder = None,
+    stamp: Stamp = None,
+    missing: Missing = None,
+) -> dict[str, Any]:
+    """What a plain table does not say for itself, as the keys of a workflow's [[tables]]."""
+    flags = locals() | {"columns": _pairs("column", columns), "units": _pairs("unit", units)}
+    return {key: value for key, value in flags.items() if value not in (None, (), [], {})}
+
+
+def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for pair in given or ():
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise UsageError(f"--{flag} takes NAME=VALUE, not '{pair}'.")
+        pairs[name.strip()] = value.strip()
+    return pairs
+
+
+with_logging = _adding(_logging)
+with_table_flags = _adding(_table, "table")

@@ -1,0 +1,122 @@
+"""The commands that make an atlas and check its folder."""
+
+import logging
+import os
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from .. import api
+from ..errors import ColdskyError
+from .flags import (
+    Model,
+    Out,
+    Scheduler,
+    Strict,
+    Workers,
+    option,
+    with_logging,
+    with_table_flags,
+)
+
+if TYPE_CHECKING:
+    from ..jobs.report import Report
+
+log = logging.getLogger("coldsky")
+
+Inputs = Annotated[
+    list[str],
+    Argument(
+        metavar="INPUT...",
+        help="A workflow .toml; files, folders, globs or archives; a stations.nc; builtin:us-tmy2.",
+    ),
+]
+Until = Annotated[str | None, option("stations|grid|maps", "The last stage. Default: maps.")]
+Threshold = Annotated[float | None, option("CELSIUS", "A sky below this is cool. Default: 16.")]
+Region = Annotated[
+    str | None, option("REGION", "A US state, a country, W,S,E,N or an outline file.")
+]
+Resolution = Annotated[float | None, option("DEGREES", "The cells' size. Default: 1/6.")]
+Exports = Annotated[
+    list[str] | None,
+    option("KIND", "pdf, page, geotiff, geopackage or csv; may be repeated.", "--export"),
+]
+
+
+@with_logging
+def demo(
+    out: Annotated[str, Option(metavar="DIR", help="The output folder.")] = "atlas",
+) -> None:
+    """Make the US atlas now, with no network."""
+    report = api.demo(out)
+    computed = [f"{s['name']} ({s['station']})" for s in report["stations"] if s["computed"]]
+    bundled = len(report["stations"]) - len(computed)
+    if log.isEnabledFor(logging.INFO):
+        print(f"Computed from the weather files in pvlib: {', '.join(computed)}.")
+        print(f"The other {bundled} stations came bundled, as builtin:us-tmy2.", flush=True)
+    _sum_up(report)
+
+
+@with_logging
+@with_table_flags
+def run(
+    inputs: Inputs,
+    out: Out = None,
+    until: Until = None,
+    model: Model = None,
+    threshold: Threshold = None,
+    region: Region = None,
+    resolution: Resolution = None,
+    exports: Exports = None,
+    no_hourly: Annotated[bool, Option("--no-hourly", help="Do not write hourly.nc.")] = False,
+    strict: Strict = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    *,
+    table: dict[str, Any],
+) -> None:
+    """Weather files in; station statistics, a grid and maps out."""
+    try:
+        area: Any = region and [float(edge) for edge in region.split(",")]
+    except ValueError:
+        area = region
+    report = api.run(
+        inputs,
+        out,
+        model=model,
+        scheduler=scheduler,
+        until=until,
+        threshold=threshold,
+        grid={"region": area, "resolution": resolution},
+        exports=exports or None,
+        hourly=False if no_hourly else None,
+        strict=strict or None,
+        workers=workers,
+        tables=[table] if table else None,
+    )
+    _sum_up(report)
+
+
+def verify(folder: Annotated[str, Argument(metavar="DIR")]) -> None:
+    """Check that a folder's outputs are whole and belong to one finished run."""
+    if problems := api.verify(folder):
+        raise ColdskyError(
+            "\n  ".join([f"{folder} is not one whole run. Run it again.", *problems])
+        )
+    print(f"{folder}: every output is whole, and from one run")
+
+
+def _sum_up(report: "Report") -> None:
+    from ..jobs.report import summary
+
+    log.info("%s", line := summary(report))
+    if log.isEnabledFor(logging.INFO) and not _same_stream():
+        print(line)
+
+
+def _same_stream() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
