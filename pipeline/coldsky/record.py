@@ -38,6 +38,11 @@ class Site:
 
     def check(self) -> None:
         for name, (low, high) in _SITE_LIMITS.items():
+            if np.isnan(getattr(self, name)):
+                raise ColdskyError(
+                    f"its header gives no {name}. Give --{name.replace('_', '-')}, "
+                    f'or {name} under [stations."{self.id}"] in a workflow.'
+                )
             if not low <= getattr(self, name) <= high:
                 raise ColdskyError(
                     f"the station's {name} is {getattr(self, name):g}, outside {low} to {high}. "
@@ -115,6 +120,10 @@ class Record:
     """It may be one of several files of a longer, real record."""
     whole_years: bool = False
     """Its format holds whole years, so fewer hours mean that some are lost."""
+    family: str = ""
+    """Who made it, as its header says, such as TMYx."""
+    automatic: bool = False
+    """Its cloud is from a ceilometer, which sees none that is thin or high."""
     clear: bool = False
     """Its samples were chosen for their clear sky."""
     remedies: dict[str, str] = field(default_factory=dict)

@@ -3,11 +3,14 @@
 These are plain dataclasses so that workers need not import pydantic, which checks them on loading.
 """
 
+import re
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Annotated, Any, ClassVar, Literal
 
 from annotated_types import Gt, Interval, MinLen
+
+from .errors import UsageError
 
 Fraction = Annotated[float, Interval(ge=0, le=1)]
 Latitude = Annotated[float, Interval(ge=-90, le=90)]
@@ -45,6 +48,8 @@ class _Place(_Section):
     def place(self) -> dict[str, Any]:
         """The fields of a `Site` that are given here."""
         given = {name: getattr(self, name) for name in _Place.__dataclass_fields__}
+        if isinstance(given["utc_offset"], str):
+            del given["utc_offset"]
         return {name: value for name, value in given.items() if value is not None}
 
 
@@ -58,6 +63,8 @@ class Correction(_Place):
 class Table(_Place):
     """What a file without a header does not say for itself."""
 
+    utc_offset: UtcOffset | str | None = None  # type: ignore[assignment]
+    """Hours, or the name of a zone whose clocks may change, which the reader turns into hours."""
     files: str = "*"
     id: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
@@ -73,7 +80,7 @@ class Table(_Place):
 class Grid(_Section):
     region: str | tuple[float, float, float, float] | None = None
     resolution: Annotated[float, Interval(ge=0.001, le=10)] | None = None
-    max_distance: Positive = 400.0
+    max_distance: Positive | None = None
     terrain: str | None = None
     measured: Literal["check", "shape"] = "check"
     insets: bool = True
@@ -102,6 +109,7 @@ class Fetch(_Section):
     stations: tuple[str, ...] = ()
     start: date | None = None
     end: date | None = None
+    refresh: bool = False
 
 
 Export = Literal["pdf", "page", "geotiff", "geopackage", "csv"]
@@ -115,14 +123,26 @@ class Settings(_Section):
     until: Literal["stations", "grid", "maps"] = "maps"
     model: str | None = None
     threshold: Annotated[float, Interval(ge=-90, le=60)] | None = None
+    period: int | str | None = None
     hourly: bool = True
     strict: bool = False
     workers: Annotated[int, Gt(0)] | None = None
     scheduler: str | None = None
     exports: tuple[Export, ...] = ()
     radiator: Radiator | None = None
+    sites: str | None = None
     tables: tuple[Table, ...] = ()
     stations: dict[str, Correction] = field(default_factory=dict)
     grid: Grid = Grid()
     maps: Maps = Maps()
     fetch: Fetch = Fetch()
+
+    @property
+    def years(self) -> tuple[int, int] | None:
+        """The first and last year of `period`."""
+        if self.period is None:
+            return None
+        match = re.fullmatch(r"(\d{4})(?:\s*[-–]\s*(\d{4}))?", str(self.period).strip())
+        if not match or match[1] > (match[2] or match[1]):
+            raise UsageError(f"the period '{self.period}' is not like 2014 or 1991-2020.")
+        return int(match[1]), int(match[2] or match[1])

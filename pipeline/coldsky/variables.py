@@ -42,6 +42,9 @@ VARIABLES = {
     "low_opaque_cover": Variable("opaque cover below a cirroform ceiling", "1", "", (0, 1)),
     "low_thin_cover": Variable("thin cover below a cirroform ceiling", "1", "", (0, 1)),
     "ceiling": Variable("cloud ceiling; infinite if unlimited", "m", "", (0, float("inf"))),
+    "cloud_height": Variable("height at which opaque cloud radiates", "m", "", (0, 20_000)),
+    "thin_cloud_height": Variable("height at which thin cloud radiates", "m", "", (0, 20_000)),
+    "cloud_reach": Variable("height up to which cloud is reported; infinite for all", "m"),
     "longwave_down": Variable(
         "downwelling longwave", "W m-2", "surface_downwelling_longwave_flux_in_air", (40, 700)
     ),
@@ -63,6 +66,7 @@ VARIABLES = {
     # Cooling
     "net_longwave": Variable("net longwave loss of a black surface", "W m-2"),
     "net_longwave_night": Variable("net longwave loss of a black surface at night", "W m-2"),
+    "net_longwave_day": Variable("net longwave loss of a black surface by day", "W m-2"),
     "night_cooling_energy": Variable("cooling energy per night", "kW h m-2", decimals=2),
     "radiator_cooling_power": Variable("net cooling power of the radiator", "W m-2"),
     # The monthly method, and completeness

@@ -65,7 +65,7 @@ def grid_file(
         "highest_station": float(used["elevation"].max()),
         "measured_stations": settings.measured,
         "insets": np.int32(settings.insets),
-        "max_distance": settings.max_distance,
+        "max_distance": settings.max_distance or 400.0,
         "terrain": Path(settings.terrain).name if settings.terrain else "Mapzen, from pvlib",
         "covariances": json.dumps({k: v._asdict() for k, v in surfaces.covariances.items()}),
         "cross_validation": json.dumps(fields.score(surfaces, mapper)),

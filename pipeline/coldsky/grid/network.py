@@ -62,7 +62,9 @@ def layout(network: Network, settings: Grid) -> tuple[str, Cells, Network]:
     used = shaping(network, settings.measured)
     _require_enough(used, "", settings.measured == "check" and PYRGEOMETER in network["sky_source"])
     region = regions.choose(settings.region, used["lat"], used["lon"])
-    cells = lay_cells(region, settings.resolution, used["lat"], used["lon"], settings.max_distance)
+    cells = lay_cells(
+        region, settings.resolution, used["lat"], used["lon"], settings.max_distance or 400
+    )
     used = shaping(used, settings.measured, cells)
     _require_enough(used, f" in or near {regions.title(region)}", False)
     return region, cells, used

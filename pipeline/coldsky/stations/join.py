@@ -15,7 +15,7 @@ from ..record import DAY, HOUR, Record, run_starts
 
 HOUR_COMPLETENESS = 0.75
 # These have no plain mean: north is both 0 and 360, and an unlimited ceiling is infinite.
-_LATEST_SAMPLE = ("wind_direction", "ceiling")
+_LATEST_SAMPLE = ("wind_direction", "ceiling", "cloud_height", "thin_cloud_height", "cloud_reach")
 
 
 class Piece(NamedTuple):
