@@ -65,6 +65,12 @@ def test_cooling(station, july):
     assert found.net_longwave_night == approx(loss[night].mean(), rel=0.01)
     assert found.night_cooling_energy == approx(loss[night].sum() / 31 / 1000, rel=0.01)
     assert found.radiator_cooling_power == approx((0.95 * loss - 0.05 * july.ghi).mean())
+    assert found.ghi == approx(july.ghi.mean())
+    nights = float(found.night_cooling_energy / found.net_longwave_night) * 1000 / 24
+    assert nights * found.net_longwave_night + (1 - nights) * found.net_longwave_day == approx(
+        loss.mean()
+    )
+    assert found.net_longwave_day > found.net_longwave_night
     assert 2.2 < found.selective_depression / found[DEPRESSION] < 2.6
 
 

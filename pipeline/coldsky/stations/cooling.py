@@ -14,10 +14,11 @@ def hourly_cooling(record: Record, radiator: Radiator) -> dict[str, np.ndarray]:
     record.count(
         "selective_depression_undefined", np.isnan(selective) & (values["sky_emissivity"] > 0)
     )
+    ghi = _horizontal_sunlight(record)
     power = radiation.cooling_power(
         temperature,
         longwave,
-        _sunlight(record, radiator) if radiator.solar_reflectance < 1 else 0.0,
+        _sunlight(record, ghi, radiator) if radiator.solar_reflectance < 1 else 0.0,
         emissivity=radiator.emissivity,
         solar_reflectance=radiator.solar_reflectance,
         temperature_offset=radiator.temperature_offset,
@@ -28,19 +29,25 @@ def hourly_cooling(record: Record, radiator: Radiator) -> dict[str, np.ndarray]:
         "net_longwave": radiation.black_body(temperature) - longwave,
         "selective_depression": selective,
         "radiator_cooling_power": power,
+        "ghi": ghi,
     }
 
 
-def _sunlight(record: Record, radiator: Radiator) -> np.ndarray:
-    """Irradiance on the radiator's plane. NaN if the record has no sunshine."""
-    values = record.values
-    ghi = values.get("ghi")
+def _horizontal_sunlight(record: Record) -> np.ndarray:
+    """NaN if the record has no sunshine."""
+    ghi = record.values.get("ghi")
     if ghi is None or not extremes(ghi)[1] > 0:
         return np.full(len(record.time), np.nan)
-    if not radiator.tilt:
+    return ghi
+
+
+def _sunlight(record: Record, ghi: np.ndarray, radiator: Radiator) -> np.ndarray:
+    """Irradiance on the radiator's plane."""
+    if not radiator.tilt or np.isnan(ghi).all():
         return ghi
     import pvlib
 
+    values = record.values
     zenith = np.degrees(np.arccos(np.clip(record.cos_zenith(record.sun_lag), -1, 1)))
     split = pvlib.irradiance.erbs(ghi, zenith, record.calendar.day_of_year)
     dni, dhi = (values.get(name, np.nan * ghi) for name in ("dni", "dhi"))

@@ -24,7 +24,7 @@ class Statistics(NamedTuple):
     monthly: dict[str, np.ndarray]
     """Arrays whose first axis is the twelve months, and the one figure for summer."""
     yearly: dict[int, np.ndarray]
-    """For a measured record, or one of several years: each year's `YEARLY` variables by month."""
+    """Unless the record is a typical year: each year's `YEARLY` variables by month."""
 
 
 class _Periods:
@@ -108,6 +108,7 @@ def _cooling(record: Record, periods: _Periods, radiator: Radiator) -> dict[str,
     means = {name: periods.mean(values) for name, values in hourly.items()}
     night = ~record.daytime
     means["net_longwave_night"] = periods.mean(hourly["net_longwave"], night)
+    means["net_longwave_day"] = periods.mean(hourly["net_longwave"], record.daytime)
     # The night's length comes from every row, so that gaps by night or by day do not change it.
     night_hours = 24 * periods.total(night) / (periods.ends - periods.starts)
     energy = means["net_longwave_night"] * night_hours / 1000
@@ -156,8 +157,7 @@ def _completeness(periods: _Periods) -> dict[str, np.ndarray]:
 def _yearly(
     record: Record, periods: _Periods, means: dict[str, np.ndarray]
 ) -> dict[int, np.ndarray]:
-    repeats = np.bincount(periods.month[periods.complete], minlength=1).max() > 1
-    if record.typical or not (record.measured or repeats):
+    if record.typical:
         return {}
     years = {int(year): np.full((len(YEARLY), 12), np.nan) for year in periods.year}
     for i, (year, month) in enumerate(zip(periods.year, periods.month, strict=True)):
