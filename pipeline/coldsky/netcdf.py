@@ -24,9 +24,10 @@ from .version import __version__
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
-BUILTIN = "builtin:us-tmy2"
+FORMAT_VERSION = 2
+BUILTIN, NORTH_AMERICA = "builtin:us-tmy2", "builtin:north-america"
 LOCK = threading.RLock()
+_WINDOWS = sys.platform == "win32"
 _SIGNATURES = {"stations.nc": "depression_histogram", "grid.nc": "crs"}
 _STORAGE = ("_Encoding", "_FillValue", "scale_factor", "add_offset")
 
@@ -51,10 +52,12 @@ def global_attributes(
 
 
 def locate(name: str | Path) -> Path:
-    if str(name) == BUILTIN:
-        return Path(str(files("coldsky").joinpath("data/us-tmy2.nc")))
+    if str(name) in (BUILTIN, NORTH_AMERICA):
+        return Path(str(files("coldsky")), "data", f"{str(name).removeprefix('builtin:')}.nc")
     if str(name).startswith("builtin:"):
-        raise UsageError(f"there is no {name}. The built-in station set is {BUILTIN}.")
+        raise UsageError(
+            f"there is no {name}. The built-in station sets are {BUILTIN} and {NORTH_AMERICA}."
+        )
     return Path(name).expanduser()
 
 
@@ -68,10 +71,29 @@ def _exclusively() -> Iterator[None]:
         yield
 
 
+def _out_of_reach(path: Path) -> bool:
+    """On Windows the library misreads any path that is not ASCII, so the file goes by memory."""
+    return _WINDOWS and not str(path.absolute()).isascii()
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[netCDF4.Dataset]:
+    if not _out_of_reach(path):
+        with netCDF4.Dataset(path, "w") as file:
+            yield file
+        return
+    file = netCDF4.Dataset("memory", "w", memory=0)
+    try:
+        yield file
+    finally:
+        contents = file.close()
+    path.write_bytes(contents)
+
+
 @contextmanager
 def creating(path: Path, attrs: Mapping[str, Any]) -> Iterator[netCDF4.Dataset]:
     try:
-        with _exclusively(), netCDF4.Dataset(path, "w") as file:
+        with _exclusively(), _new_file(path) as file:
             file.setncatts(dict(attrs))
             yield file
     except RuntimeError as error:  # how the library reports a full disk
@@ -178,6 +200,17 @@ def load_stations(name: str | Path) -> "xr.Dataset":
 
 def load_grid(name: str | Path) -> "xr.Dataset":
     return as_dataset(*read_table(name, "grid.nc"))
+
+
+def open_lazily(path: Path) -> "xr.Dataset":
+    """A file that may be too large to read whole."""
+    import xarray as xr
+
+    with LOCK:
+        if not _out_of_reach(path):
+            return xr.open_dataset(path, decode_timedelta=False)
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=path.read_bytes()))
+        return xr.load_dataset(store, decode_timedelta=False)
 
 
 def check_same_run(folder: Path, stations: Mapping[str, Any], grid: Mapping[str, Any]) -> None:
