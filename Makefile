@@ -26,12 +26,12 @@ lowest:
 		$(addprefix --export ,pdf page geotiff geopackage csv)
 	$(LOWEST)/bin/coldsky point 39.74 -104.99 --atlas $(LOWEST)/exports
 
-# DATA is a folder that holds tmy2/ and tmy3/. Without it, maps and builtin download them.
+# DATA is a folder that holds tmy2/, tmy3/ and world/. Without it, maps and builtin download them.
 maps: .venv/runtime  ## the published atlas, in maps/
 	$(BIN)/python scripts/publish_maps.py $(DATA)
 
-builtin: .venv/runtime  ## builtin:us-tmy2
-	$(BIN)/python scripts/make_builtin.py $(if $(DATA),$(DATA)/tmy2)
+builtin: .venv/runtime  ## builtin:us-tmy2 and builtin:north-america
+	$(BIN)/python scripts/make_builtin.py $(DATA)
 
 benchmark: .venv/benchmark
 	$(BIN)/python benchmarks/run.py $(DATA) $(ONLY)
