@@ -1,11 +1,16 @@
 import json
 
 import numpy as np
+import pandas as pd
+import pvlib
 import pytest
 from pytest import approx
 
 import coldsky
 from coldsky import ColdskyError, physics
+from coldsky.record import Record, Site
+from coldsky.stations import sunshine
+from coldsky.stations.datasets import as_record
 from weather_files import DEPRESSION, GREENSBORO, SITE, epw, monthly, table, year
 
 
@@ -118,6 +123,13 @@ def test_a_clear_sky_is_never_assumed(write, changes, lacking):
         coldsky.hourly(write(epw(year(**changes))))
 
 
+def test_without_humidity_the_files_own_longwave_serves(write):
+    dry = year(dew=99.9, rh=0, infrared=lambda h: 300 + h.air)[:96]
+    assert coldsky.hourly(write(epw(dry))).sky_source == "the file's own longwave"
+    with pytest.raises(ColdskyError, match="no usable dew point or relative humidity"):
+        coldsky.hourly(write(epw(dry)), "brunt")
+
+
 def test_one_real_cover_stands_for_both(write, caplog):
     expected = monthly(write(epw(year(opaque=lambda h: h.total, ceiling=99999))))
     found = monthly(write(epw(year(opaque=0, ceiling=999))))
@@ -138,6 +150,74 @@ def test_cloud_from_sunshine_is_near_reported_cloud(write, hidden):
         - monthly(GREENSBORO)[DEPRESSION]
     )
     assert np.sqrt((error**2).mean(skipna=False)) < 1.5
+
+
+@pytest.mark.parametrize("reported_days", [27, 10])
+def test_sunshine_serves_the_hours_that_have_no_report(write, greensboro, reported_days):
+    def sky(hours):
+        return coldsky.hourly(write(epw(hours)))
+
+    hours, end = year()[:720], 24 * reported_days
+    hours.loc[end:, ["total", "opaque"]] = 99
+    found, from_sunshine = sky(hours), sky(hours.assign(**NO_CLOUD))
+    assert found[DEPRESSION].values[:end] == approx(greensboro[DEPRESSION].values[:end])
+    assert found[DEPRESSION].values[end:] == approx(from_sunshine[DEPRESSION].values[end:])
+    assert counts(found)["cloud_from_sunshine"] == 720 - end
+    assert ("reported" in found.sky_source) == (reported_days > 15)
+
+
+@pytest.fixture(scope="module")
+def sunny():
+    """Greensboro with nothing to tell its cloud but GHI."""
+    weather = coldsky.read_weather(GREENSBORO)
+    return weather[["air_temperature", "dew_point", "relative_humidity", "ghi"]]
+
+
+def index_of(weather):
+    record = as_record(weather)
+    return sunshine.clear_sky_index(record, record.cos_zenith(record.sun_lag))
+
+
+@pytest.mark.parametrize("gain", [0.8, 1.15])
+def test_the_clear_sky_is_scaled_to_the_files_clearest_days(sunny, gain):
+    assert index_of(sunny.assign(ghi=sunny.ghi * gain)) == approx(index_of(sunny), nan_ok=True)
+
+
+def test_each_season_has_its_own_scale(sunny):
+    dim_winter = 0.8 - 0.2 * np.cos(np.linspace(0, 2 * np.pi, 8760))
+    change = index_of(sunny.assign(ghi=sunny.ghi * dim_winter)) - index_of(sunny)
+    assert abs(np.nanmean(change[:744])) < 0.06  # unscaled, it would be -0.25
+
+
+@pytest.mark.parametrize(("hours", "gain"), [(744, 0.8), (8760, 0.4)], ids=["short", "sunless"])
+def test_some_records_cannot_give_the_scale(sunny, hours, gain):
+    dim = sunny.assign(ghi=sunny.ghi * gain).isel(time=slice(hours))
+    unscaled = np.minimum(dim.ghi.values / sunshine.clear_sky_ghi(as_record(dim)), 1)
+    found = index_of(dim)
+    assert found[found > 0] == approx(unscaled[found > 0])
+
+
+def test_a_dead_sensor_does_not_set_the_scale(sunny):
+    dead = sunny.assign(ghi=sunny.ghi.where(sunny.month < 7, 2))
+    alive = sunny.isel(time=slice(4344))
+    assert index_of(dead)[:4344] == approx(index_of(alive), nan_ok=True)
+
+
+@pytest.mark.parametrize("place", [(36.1, -79.95, 273), (-33.92, 151.2, 5), (46.83, 9.81, 2540)])
+def test_the_clear_sky_is_pvlibs(place):
+    times = pd.date_range("2020-01-01 01:00", periods=8760, freq="h", tz="UTC")
+    seconds = times.as_unit("s").astype("int64").to_numpy()
+    record = Record(Site("a", "a", *place, 0), "table", seconds, {})
+    cos_zenith = record.cos_zenith(0.5)
+    up, middles = cos_zenith > 0.02, times - pd.Timedelta("30min")
+    zenith = np.degrees(np.arccos(cos_zenith[up]))
+    airmass = pvlib.atmosphere.get_absolute_airmass(
+        pvlib.atmosphere.get_relative_airmass(zenith), pvlib.atmosphere.alt2pres(place[2])
+    )
+    turbidity = pvlib.clearsky.lookup_linke_turbidity(middles[up], *place[:2]).to_numpy()
+    outside = pvlib.irradiance.get_extra_radiation(middles[up]).to_numpy()
+    theirs = pvlib.clearsky.ineichen(zenith, airmass, turbidity, place[2], outside)["ghi"]
+    np.testing.assert_allclose(sunshine.clear_sky_ghi(record)[up], theirs, rtol=2e-4)
 
 
 @pytest.mark.parametrize(

@@ -55,10 +55,12 @@ def martin_berdahl_cloud(
     *,
     low_opaque_cover: Array = None,
     low_thin_cover: Array = None,
+    thin_cloud_height: Array = CIRRUS_HEIGHT,
 ) -> Array:
     """Emissivity under reported cloud (Martin and Berdahl 1984, section 2.3).
 
-    Opaque cloud is black, at `cloud_height`. The rest of the total is thin: εc = 0.4 at 8 km.
+    Opaque cloud is black, at `cloud_height`. The rest of the total is thin: εc = 0.4, at 8 km
+    unless its height is reported.
     Under a cirroform ceiling, the parts of each that lie in a lower layer are put at 2 km.
     """
     thin_cover = np.maximum(total_cover - opaque_cover, 0)
@@ -74,7 +76,7 @@ def martin_berdahl_cloud(
         layers.append((low_thin_cover, THIN_CLOUD_EMISSIVITY, low))
     layers += [
         (opaque_cover, 1.0, cloud_factor_from_height(cloud_height)),
-        (thin_cover, THIN_CLOUD_EMISSIVITY, cloud_factor_from_height(CIRRUS_HEIGHT)),
+        (thin_cover, THIN_CLOUD_EMISSIVITY, cloud_factor_from_height(thin_cloud_height)),
     ]
     return cloudy_emissivity(clear_emissivity, infrared_cloud_amount(layers, exponent))
 

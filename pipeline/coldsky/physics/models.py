@@ -30,6 +30,13 @@ class Formula:
     coefficients: tuple[float, ...] = ()
     dew_point_range: tuple[float, float] | None = None
     cloud: str = "martin-berdahl"
+    optional: tuple[str, ...] = ()
+    """Inputs that it takes by name, if the weather has them."""
+
+    def __call__(self, weather: Mapping[str, Array], *first: Array) -> Array:
+        inputs = (_input(weather, name) for name in self.inputs)
+        given = {name: weather[name] for name in self.optional if name in weather}
+        return self.function(*first, *inputs, *self.coefficients, **given)
 
 
 def _energyplus_clark_allen(dew_point: Array) -> Array:
@@ -48,6 +55,7 @@ def _energyplus_idso(humidity: Array, temperature: Array, *coefficients: float) 
 _TD, _E, _T, _RH = "dew_point", "vapour_pressure", "air_temperature", "relative_humidity"
 _MB, _BM = "Martin and Berdahl 1984", "Berdahl and Martin 1984"
 _BF, _LI, _EP = "Berdahl and Fromberg 1982", "Li et al. 2017", "EnergyPlus"
+_LAYERS = ("low_opaque_cover", "low_thin_cover", "thin_cloud_height")
 _LI_QUADRATIC, _LI_BRUNT, _LI_IDSO = (0.758, 0.521, 0.625), (0.618, 0.056), (0.685, 3.2e-5, 1699)
 
 FORMULAS = {
@@ -83,7 +91,11 @@ FORMULAS = {
 
 CLOUD_TERMS = {
     "martin-berdahl": Formula(
-        clouds.martin_berdahl_cloud, ("total_cover", "opaque_cover", "cloud_height"), _MB, (1,)
+        clouds.martin_berdahl_cloud,
+        ("total_cover", "opaque_cover", "cloud_height"),
+        _MB,
+        (1,),
+        optional=_LAYERS,
     ),
     "berdahl-fromberg": Formula(clouds.berdahl_fromberg_cloud, ("opaque_cover",), _BF, (0.6,)),
     "energyplus": Formula(clouds.energyplus_cloud, ("opaque_cover",), _EP),
@@ -98,16 +110,10 @@ class Model:
     cloud: Formula
 
     def clear_emissivity(self, weather: Mapping[str, Array]) -> Array:
-        inputs = (_input(weather, name) for name in self.clear.inputs)
-        return self.clear.function(*inputs, *self.clear.coefficients)
+        return self.clear(weather)
 
     def __call__(self, weather: Mapping[str, Array]) -> Array:
-        inputs = (_input(weather, name) for name in self.cloud.inputs)
-        layers = {}
-        if self.cloud.function is clouds.martin_berdahl_cloud:
-            layers = {name: weather.get(name) for name in ("low_opaque_cover", "low_thin_cover")}
-        clear = self.clear_emissivity(weather)
-        return self.cloud.function(clear, *inputs, *self.cloud.coefficients, **layers)
+        return self.cloud(weather, self.clear(weather))
 
 
 def _input(weather: Mapping[str, Array], name: str) -> Array:
@@ -166,8 +172,9 @@ def sky_emissivity(model: str = DEFAULT_MODEL, **weather: Array) -> Array:
     Temperatures are in °C, humidity in %, pressures in hPa, cover is a fraction and
     `cloud_height` is in m (2,000 if not given). Any one measure of humidity gives the others.
     """
-    known = {name for f in (*FORMULAS.values(), *CLOUD_TERMS.values()) for name in f.inputs}
-    if unknown := set(weather) - known - {"low_opaque_cover", "low_thin_cover"}:
+    formulas = (*FORMULAS.values(), *CLOUD_TERMS.values())
+    known = {name for formula in formulas for name in (*formula.inputs, *formula.optional)}
+    if unknown := set(weather) - known:
         raise ValueError(f"unknown inputs {sorted(unknown)}. Choose from: {sorted(known)}")
     if _TD in weather and _T in weather:
         weather[_TD] = np.minimum(weather[_TD], weather[_T])

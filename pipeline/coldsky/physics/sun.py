@@ -1,11 +1,12 @@
-"""Where the sun is, by Spencer's (1971) series: good to about half a degree.
+"""Where the sun is, by Spencer's (1971) series, good to half a degree, and how bright it is.
 
-pvlib has the same series and the tests hold these to it, but importing pvlib takes longer
+pvlib has the same formulas and the tests hold these to it, but importing pvlib takes longer
 than reading a hundred stations.
 """
 
 import numpy as np
 
+from .air import standard_pressure
 from .arrays import Array
 
 
@@ -65,3 +66,28 @@ def azimuth(lat: Array, declination: Array, solar_time: Array) -> Array:
         np.sin(angle), np.cos(angle) * np.sin(lat) - np.tan(declination) * np.cos(lat)
     )
     return np.degrees(from_south) + 180
+
+
+def extraterrestrial(day_of_year: Array) -> Array:
+    """The sun's irradiance outside the atmosphere, in W/m² facing the sun."""
+    g = _day_angle(day_of_year)
+    return 1366.1 * (
+        1.00011
+        + 0.034221 * np.cos(g)
+        + 0.00128 * np.sin(g)
+        + 0.000719 * np.cos(2 * g)
+        + 0.000077 * np.sin(2 * g)
+    )
+
+
+def clear_sky_transmittance(cos_zenith: Array, turbidity: Array, elevation: Array) -> Array:
+    """Clear-sky GHI over that outside the atmosphere (Ineichen and Perez 2002), with the sun up.
+
+    The turbidity is Linke's and the elevation is in m. The air mass is Kasten and Young's.
+    """
+    zenith = np.degrees(np.arccos(cos_zenith))
+    air_mass = 1 / (cos_zenith + 0.50572 * (96.07995 - zenith) ** -1.6364)
+    air_mass = air_mass * (standard_pressure(elevation) / standard_pressure(0))
+    depth = np.exp(-elevation / 8000) + np.exp(-elevation / 1250) * (turbidity - 1)
+    extinction = 0.0387 + 3.92e-5 * elevation
+    return (0.868 + 5.09e-5 * elevation) * np.exp(-extinction * air_mass * depth)

@@ -21,6 +21,8 @@ FILE_LONGWAVE = "the file's own longwave"
 SUNSHINE_CLOUD = "model with cloud from sunshine"
 NO_CLOUD = "model with no cloud"
 
+_HOURS_WORTH_A_NOTE = 24
+
 
 def model_name(model: SkyModel) -> str:
     if callable(model):
@@ -66,7 +68,7 @@ def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
     has_longwave = "longwave_down" in values and not explicit
     if has_longwave and record.measured:
         return PYRGEOMETER
-    humid = "dew_point" in values
+    humid = _has(record, "dew_point")
     if isinstance(model, Model):
         humid = humid or model.clear.inputs == ("air_temperature",)
         if humid and not model.cloud.inputs:
@@ -74,6 +76,11 @@ def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
     cloud = cloud_source(record) if humid else NO_CLOUD
     reported = humid and mostly_reported(record)
     if has_longwave and not reported:
+        if not humid:
+            record.note(
+                "no_humidity",
+                "it has no usable dew point or relative humidity, so its own longwave is used",
+            )
         return FILE_LONGWAVE
     if cloud != NO_CLOUD:
         return cloud
@@ -87,12 +94,19 @@ def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
 
 
 def cloud_source(record: Record) -> str:
-    """Reports if half the hours have one, else sunshine, else what few reports there are."""
-    values = record.values
-    sunny = "dew_point" in values and extremes(values.get("ghi", np.zeros(1)))[1] > 0
-    if "opaque_cover" in values and (mostly_reported(record) or not sunny):
+    """What gives most hours their cloud. Reports are used wherever there are any."""
+    sunny = _sunshine_can_serve(record)
+    if "opaque_cover" in record.values and (mostly_reported(record) or not sunny):
         return REPORTED_CLOUD
     return SUNSHINE_CLOUD if sunny else NO_CLOUD
+
+
+def _has(record: Record, name: str) -> bool:
+    return name in record.values and not np.isnan(record.values[name]).all()
+
+
+def _sunshine_can_serve(record: Record) -> bool:
+    return _has(record, "dew_point") and extremes(record.values.get("ghi", np.zeros(1)))[1] > 0
 
 
 def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
@@ -104,11 +118,29 @@ def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
     if record.count("standard_pressure_used", np.isnan(pressure)):
         standard = air.standard_pressure(record.site.elevation)
         weather["pressure"] = np.where(np.isnan(pressure), standard, pressure)
-    if source == REPORTED_CLOUD:
-        weather |= cloud_heights(record)
-    elif source == SUNSHINE_CLOUD:
-        weather |= equivalent_cloud(estimated_cloud_amount(record))
+    if source != NO_CLOUD:
+        weather |= _cloud(record)
     return weather
+
+
+def _cloud(record: Record) -> dict[str, np.ndarray]:
+    """Reported cloud, and cloud from sunshine in the hours that have no report."""
+    values = record.values
+    if "opaque_cover" not in values:
+        return equivalent_cloud(estimated_cloud_amount(record))
+    cloud = {name: values[name] for name in ("total_cover", "opaque_cover")} | cloud_heights(record)
+    unreported = np.isnan(values["opaque_cover"])
+    if not unreported.any() or not _sunshine_can_serve(record):
+        return cloud
+    amount = estimated_cloud_amount(record)
+    served = unreported & ~np.isnan(amount)
+    if (hours := record.count("cloud_from_sunshine", served)) >= _HOURS_WORTH_A_NOTE:
+        record.note(
+            "cloud_from_sunshine",
+            f"{hours} hours have no report of cloud, so theirs is estimated from sunshine",
+        )
+    estimated = equivalent_cloud(amount)
+    return {name: np.where(served, estimated.get(name, 0), cloud[name]) for name in cloud}
 
 
 def equivalent_cloud(amount: np.ndarray) -> dict[str, np.ndarray]:

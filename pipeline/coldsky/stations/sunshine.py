@@ -1,49 +1,121 @@
-"""Cloud estimated from sunshine, for records that report none."""
+"""What a record's sunshine says of its cloud."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 
-from ..physics import air
+from ..physics import sun
 from ..physics.clouds import cloud_amount_from_sunshine
 from ..quality.gaps import bridged
 from ..record import Record
 
 LOWEST_SUN = 10.0
-_LONGEST_NIGHT = 30
+_LONGEST_NIGHT, _HELD_HOURS = 30, 12
+
+_DAYS = np.arange(367)
+_MONTH_MIDDLES = np.array([15.5, 45.5, 75.5, 106, 136.5, 167, 197.5, 228.5, 259, 289.5, 320, 350.5])
+_EXTRATERRESTRIAL = sun.extraterrestrial(_DAYS)
+_TILE_ROWS, _TILE_COLUMNS = 135, 270  # pvlib's turbidity map is compressed in tiles of this size
+
+# Whether each day of the year lies within 45 days of each month's middle
+_IN_SEASON = np.abs((_DAYS - _MONTH_MIDDLES[:, None] + 183) % 366 - 183) <= 45
+_FEWEST_DAYS, _FEWEST_HOURS_A_DAY = 45, 3
+# Ratios of a day's GHI to Ineichen's
+_USUAL_CLEAREST = 1.04  # TMY2's, to which the formula for cloud was fitted
+_SUNLESS_RECORD, _SUNLESS_SEASON, _DEAD_SENSOR = 0.7, 0.5, 0.03
+
+
+@cache
+def _turbidity_tile(row: int, column: int) -> np.ndarray:
+    import h5py
+
+    spec = find_spec("pvlib")  # found, not imported: that takes most of a second
+    assert spec and spec.origin
+    with h5py.File(Path(spec.origin).parent / "data" / "LinkeTurbidities.h5") as file:
+        return file["LinkeTurbidity"][row : row + _TILE_ROWS, column : column + _TILE_COLUMNS]
+
+
+def _turbidity(lat: float, lon: float) -> np.ndarray:
+    """Linke's turbidity by day of the year, from pvlib's monthly map of 1/12°."""
+    row, column = min(int((90 - lat) * 12), 2159), min(int((lon + 180) * 12), 4319)
+    i, j = row % _TILE_ROWS, column % _TILE_COLUMNS
+    monthly = _turbidity_tile(row - i, column - j)[i, j] / 20
+    return np.interp(_DAYS, _MONTH_MIDDLES, monthly, period=366)
+
+
+def _clear_sky_ghi(record: Record, day: np.ndarray, cos_zenith: np.ndarray) -> np.ndarray:
+    site = record.site
+    turbidity = _turbidity(site.lat, site.lon).take(day)
+    transmitted = sun.clear_sky_transmittance(cos_zenith, turbidity, site.elevation)
+    return _EXTRATERRESTRIAL.take(day) * cos_zenith * transmitted
 
 
 def clear_sky_ghi(record: Record) -> np.ndarray:
-    """pvlib's Ineichen clear sky, with the site's climatological turbidity, in W/m²."""
-    import pandas as pd
-    import pvlib
-
-    site, day = record.site, record.calendar.day_of_year
-    year = pd.date_range("2004-01-01", periods=366, tz="UTC")
-    turbidity = pvlib.clearsky.lookup_linke_turbidity(year, site.lat, site.lon).to_numpy()
-    zenith = np.degrees(np.arccos(np.clip(record.cos_zenith(record.sun_lag), 1e-3, 1)))
-    airmass = pvlib.atmosphere.get_absolute_airmass(
-        pvlib.atmosphere.get_relative_airmass(zenith), 100 * air.standard_pressure(site.elevation)
-    )
-    outside = pvlib.irradiance.get_extra_radiation(np.arange(1, 367))[day - 1]
-    sky = pvlib.clearsky.ineichen(zenith, airmass, turbidity[day - 1], site.elevation, outside)
-    return sky["ghi"]
+    """Ineichen's clear sky, with the site's climatological turbidity, in W/m²."""
+    cos_zenith = np.clip(record.cos_zenith(record.sun_lag), 1e-3, 1)
+    return _clear_sky_ghi(record, record.calendar.day_of_year, cos_zenith)
 
 
-def sun_is_high(record: Record) -> np.ndarray:
-    return record.cos_zenith(record.sun_lag) > np.sin(np.radians(LOWEST_SUN))
+def sun_is_high(cos_zenith: np.ndarray) -> np.ndarray:
+    return cos_zenith > np.sin(np.radians(LOWEST_SUN))
+
+
+def clear_sky_index(record: Record, cos_zenith: np.ndarray) -> np.ndarray:
+    """k, within 0-1: GHI over the clear sky, scaled to the record. NaN with the sun under 10°."""
+    ghi = record.values["ghi"]
+    lit = np.flatnonzero(sun_is_high(cos_zenith) & ~np.isnan(ghi))
+    day = record.calendar.day_of_year[lit]
+    clear = _clear_sky_ghi(record, day, np.minimum(cos_zenith[lit], 1))
+    clear *= _brightness(record.clock[lit] // 24, day, ghi[lit], clear).take(day)
+    index = np.full(len(ghi), np.nan)
+    index[lit] = np.clip(ghi[lit] / clear, 0, 1)
+    return index
+
+
+def _brightness(
+    date: np.ndarray, day: np.ndarray, ghi: np.ndarray, clear: np.ndarray
+) -> np.ndarray:
+    """By day of the year, how bright the record's clearest days are beside those of TMY2.
+
+    Makers of files differ in this by a quarter, and by more in winter. A season with too few
+    days, or with none that can have been clear, takes the value of the seasons around it.
+    """
+    _, first, hours = np.unique(date, return_index=True, return_counts=True)
+    if len(first) < _FEWEST_DAYS:
+        return np.ones(len(_DAYS))
+    ratio = np.add.reduceat(ghi, first) / np.add.reduceat(clear, first)
+    live = np.flatnonzero((hours >= _FEWEST_HOURS_A_DAY) & (ratio > _DEAD_SENSOR))
+    live = live[np.argsort(ratio[live])]
+    middles, clearest = [], []
+    for middle, in_season in zip(_MONTH_MIDDLES, _IN_SEASON[:, day[first[live]]], strict=True):
+        rising = ratio[live[in_season]]
+        if (
+            len(rising) >= _FEWEST_DAYS
+            and (top := rising[len(rising) * 95 // 100]) > _SUNLESS_SEASON
+        ):
+            middles.append(middle)
+            clearest.append(top)
+    if max(clearest, default=0) < _SUNLESS_RECORD:
+        return np.ones(len(_DAYS))
+    return np.interp(_DAYS, middles, clearest, period=366) / _USUAL_CLEAREST
+
+
+def through_the_night(record: Record, values: np.ndarray) -> np.ndarray:
+    """Daytime values interpolated from dusk to dawn. NaN where the sun stays low for over a day."""
+    return bridged(record.clock, values, _LONGEST_NIGHT, _HELD_HOURS)
 
 
 def sunshine(record: Record) -> tuple[np.ndarray, np.ndarray]:
     """Clear-sky index and diffuse fraction with the sun above 10°, carried through the night."""
-    ghi = record.values["ghi"]
-    ghi = np.where(sun_is_high(record), ghi, np.nan)
-    dhi = record.values.get("dhi", np.full(len(ghi), np.nan))
-    index = np.clip(ghi / clear_sky_ghi(record), 0, 1)
-    diffuse = np.clip(dhi / np.maximum(ghi, 1), 0, 1)
-    diffuse[ghi < 1] = np.where(np.isnan(dhi[ghi < 1]), np.nan, 1)
-    index, diffuse = (bridged(record.clock, v, _LONGEST_NIGHT, 12) for v in (index, diffuse))
-    return index, diffuse
+    index = clear_sky_index(record, record.cos_zenith(record.sun_lag))
+    ghi, dhi = record.values["ghi"], record.values.get("dhi", np.nan)
+    diffuse = np.where(ghi < 1, 1, np.clip(dhi / np.maximum(ghi, 1), 0, 1))
+    diffuse[np.isnan(index + dhi)] = np.nan
+    return through_the_night(record, index), through_the_night(record, diffuse)
 
 
 def estimated_cloud_amount(record: Record) -> np.ndarray:
-    """The infrared cloud amount C of each hour. NaN where the sun stays low for over a day."""
+    """The infrared cloud amount C of each hour, for the 1984 model and its kin."""
     return cloud_amount_from_sunshine(*sunshine(record), record.values["relative_humidity"])

@@ -19,7 +19,7 @@ def measured_hours(record: Record) -> pd.DataFrame:
     """The hours with longwave, temperature and humidity, with all that a model may need."""
     weather = model_inputs(record, cloud_source(record))
     weather["vapour_pressure"] = air.vapour_pressure(weather["dew_point"])
-    high = sun_is_high(record)
+    high = sun_is_high(record.cos_zenith(record.sun_lag))
     hours = pd.DataFrame(weather).assign(
         station=record.site.id,
         year=record.calendar.year,
