@@ -84,7 +84,7 @@ def fetch(
 
 
 def read_weather(file: PathLike, **table: Any) -> "xr.Dataset":
-    """One station's checked, hourly weather. Keywords are those of a workflow's `[[tables]]`."""
+    """One station's checked, hourly weather. Keywords are `sites`, `period` and a table's keys."""
     from .jobs.one_station import read_station
     from .stations.datasets import as_dataset
 

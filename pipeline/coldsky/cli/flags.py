@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Annotated, Any, TypeAlias
 
@@ -28,6 +29,23 @@ Strict = Annotated[bool, Option("--strict", help="Fail if any file cannot be rea
 Workers = Annotated[int | None, option("N", "Local worker processes. Default: one for each core.")]
 Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")]
 Elevation = Annotated[float | None, option("M", "The site's elevation.")]
+Region = Annotated[
+    str | None, option("REGION", "A US state, a country, W,S,E,N or an outline file.")
+]
+Period = Annotated[
+    str | None, option("YEARS", "The years to use of real records: 2014, or 1991-2020.")
+]
+Sites = Annotated[
+    str | None, option("FILE.csv", "The places of files that do not say where they are.")
+]
+
+
+def region_of(flag: str | None) -> str | list[float] | None:
+    """--region as its setting: a name, or the edges of a box."""
+    try:
+        return [float(edge) for edge in flag.split(",")] if flag else None
+    except ValueError:
+        return flag
 
 
 def _adding(group: Callable[..., Any], result: str | None = None) -> Callable[[Command], Command]:
@@ -61,7 +79,9 @@ def _logging(
 
 Lat = Annotated[float | None, option("DEGREES", "A table's latitude, north positive.")]
 Lon = Annotated[float | None, option("DEGREES", "A table's longitude, east positive.")]
-UtcOffset = Annotated[float | None, option("HOURS", "A table's standard time less UTC.")]
+UtcOffset = Annotated[
+    str | None, option("HOURS|ZONE", "A table's clock less UTC, or a zone such as America/Chicago.")
+]
 Name = Annotated[str | None, option("TEXT", "A table's station name.")]
 Columns = Annotated[
     list[str] | None, option("NAME=HEADING", "A table's heading for a variable.", "--column")
@@ -89,6 +109,8 @@ def _table(
 ) -> dict[str, Any]:
     """What a plain table does not say for itself, as the keys of a workflow's [[tables]]."""
     flags = locals() | {"columns": _pairs("column", columns), "units": _pairs("unit", units)}
+    with suppress(ValueError):  # otherwise it is a zone's name
+        flags["utc_offset"] = utc_offset and float(utc_offset)
     return {key: value for key, value in flags.items() if value not in (None, (), [], {})}
 
 
@@ -102,5 +124,23 @@ def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     return pairs
 
 
+def _fetch(
+    *,
+    stations: Annotated[
+        list[str] | None, option("CODE", "A station to download; may be repeated.", "--station")
+    ] = None,
+    start: Annotated[str | None, option("YYYY-MM-DD", "The first day to download.")] = None,
+    end: Annotated[str | None, option("YYYY-MM-DD", "The last. Default: yesterday.")] = None,
+    refresh: Annotated[
+        bool, Option("--refresh", help="Download again what may have been revised.")
+    ] = False,
+) -> dict[str, Any]:
+    """What to download, as the keys of a workflow's [fetch]."""
+    codes = [code for given in stations or () for code in given.split(",")]
+    flags = {"stations": codes, "start": start, "end": end, "refresh": refresh}
+    return {key: value for key, value in flags.items() if value}
+
+
+with_fetch_flags = _adding(_fetch, "fetch")
 with_logging = _adding(_logging)
 with_table_flags = _adding(_table, "table")

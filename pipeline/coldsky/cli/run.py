@@ -12,10 +12,15 @@ from ..errors import ColdskyError
 from .flags import (
     Model,
     Out,
+    Period,
+    Region,
     Scheduler,
+    Sites,
     Strict,
     Workers,
     option,
+    region_of,
+    with_fetch_flags,
     with_logging,
     with_table_flags,
 )
@@ -34,9 +39,6 @@ Inputs = Annotated[
 ]
 Until = Annotated[str | None, option("stations|grid|maps", "The last stage. Default: maps.")]
 Threshold = Annotated[float | None, option("CELSIUS", "A sky below this is cool. Default: 16.")]
-Region = Annotated[
-    str | None, option("REGION", "A US state, a country, W,S,E,N or an outline file.")
-]
 Resolution = Annotated[float | None, option("DEGREES", "The cells' size. Default: 1/6.")]
 Exports = Annotated[
     list[str] | None,
@@ -60,12 +62,15 @@ def demo(
 
 @with_logging
 @with_table_flags
+@with_fetch_flags
 def run(
     inputs: Inputs,
     out: Out = None,
     until: Until = None,
     model: Model = None,
     threshold: Threshold = None,
+    period: Period = None,
+    sites: Sites = None,
     region: Region = None,
     resolution: Resolution = None,
     exports: Exports = None,
@@ -75,12 +80,9 @@ def run(
     scheduler: Scheduler = None,
     *,
     table: dict[str, Any],
+    fetch: dict[str, Any],
 ) -> None:
     """Weather files in; station statistics, a grid and maps out."""
-    try:
-        area: Any = region and [float(edge) for edge in region.split(",")]
-    except ValueError:
-        area = region
     report = api.run(
         inputs,
         out,
@@ -88,7 +90,10 @@ def run(
         scheduler=scheduler,
         until=until,
         threshold=threshold,
-        grid={"region": area, "resolution": resolution},
+        period=period,
+        sites=sites,
+        fetch=fetch,
+        grid={"region": region_of(region), "resolution": resolution},
         exports=exports or None,
         hourly=False if no_hourly else None,
         strict=strict or None,

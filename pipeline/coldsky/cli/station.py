@@ -8,7 +8,7 @@ from typer import Argument
 from .. import api
 from ..variables import MONTH_NAMES
 from . import console
-from .flags import Model, Models, option, with_logging, with_table_flags
+from .flags import Model, Models, Period, Sites, option, with_logging, with_table_flags
 
 File = Annotated[str, Argument(metavar="FILE", help="One station's file, archive or folder.")]
 Schedule = Annotated[
@@ -27,6 +27,8 @@ def hourly(
     model: Model = None,
     out: OutFile = None,
     schedule: Schedule = None,
+    period: Period = None,
+    sites: Sites = None,
     *,
     table: dict[str, Any],
 ) -> None:
@@ -34,7 +36,7 @@ def hourly(
     from ..export.tables import hourly_csv
     from ..jobs import one_station
 
-    record = one_station.read_station(file, table)
+    record = one_station.read_station(file, table | {"period": period, "sites": sites})
     record, _ = one_station.hours_of(record, file, model, out, schedule)
     if out is None:
         sys.stdout.writelines(hourly_csv(record))
@@ -46,11 +48,13 @@ def compare(
     file: File,
     models: Models = None,
     chart: Chart = None,
+    period: Period = None,
+    sites: Sites = None,
     *,
     table: dict[str, Any],
 ) -> None:
     """Monthly sky temperature depression in K at one station, by each model."""
-    found = api.compare_models(file, models or (), chart=chart, **table)
+    found = api.compare_models(file, models or (), chart=chart, period=period, sites=sites, **table)
     rows = [[model, *map(console.figure, [*row, row.mean()])] for model, row in found.iterrows()]
     console.print_table([["Depression, K", *(month[:3] for month in MONTH_NAMES), "Mean"], *rows])
 

@@ -66,7 +66,8 @@ def _read_workflow(name: str) -> dict[str, Any]:
 
     data["inputs"] = [beside(value) for value in data.get("inputs", ())]
     grid = data.get("grid", {})
-    for section, key in ((data, "out"), (grid, "terrain"), (data.get("fetch", {}), "folder")):
+    paths = (data, "out"), (data, "sites"), (grid, "terrain"), (data.get("fetch", {}), "folder")
+    for section, key in paths:
         if key in section:
             section[key] = beside(section[key])
     if isinstance(grid.get("region"), str) and Path(beside(grid["region"])).is_file():
@@ -122,6 +123,7 @@ def checked_model(name: str) -> str:
 
 
 def _check_names(settings: Settings) -> None:
+    _ = settings.years  # refuses a period that is misspelt
     if settings.model is not None:
         checked_model(settings.model)
     for table in settings.tables:

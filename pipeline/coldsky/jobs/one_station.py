@@ -17,7 +17,7 @@ from ..settings import DEFAULT_THRESHOLD, Correction, Radiator, Table
 from ..sources.files import entries, find_sources
 from ..stations.monthly import statistics
 from ..stations.sky import PYRGEOMETER, SkyModel, model_name, with_sky
-from .config import check_table, checked_model, parse
+from .config import checked_model, load, parse
 from .inputs import Job
 from .road import Reading, Route, read_job, read_stations
 
@@ -29,9 +29,13 @@ log = logging.getLogger("coldsky")
 
 def read_station(path: str, description: Mapping[str, Any]) -> Record:
     """The checked hours of the one station in a file, an archive or a folder."""
-    table = parse(Table, {k: v for k, v in description.items() if v is not None})
-    check_table(table)
-    route = Route(lambda hours, _: hours, [table], correction=Correction(**table.place()))
+    given = {key: value for key, value in description.items() if value is not None}
+    general = {key: given.pop(key, None) for key in ("sites", "period")}
+    place = parse(Table, given).place()
+    settings = load([], {"tables": [given], **general})
+    route = Route(
+        lambda hours, _: hours, settings.tables, {}, Correction(**place), years=settings.years
+    )
 
     def read_until_second(read: Callable[[Job], Reading], jobs: list[Job]) -> Iterator[Reading]:
         whole = 0
@@ -43,17 +47,16 @@ def read_station(path: str, description: Mapping[str, Any]) -> Record:
 
     outcomes = read_stations(route, [(s,) for s in find_sources(path)], read_until_second)
     records = [outcome.result for outcome in outcomes if outcome.result]
-    rejected = [f"{o.path}: {o.reason}" for o in outcomes if o.status == "rejected"]
+    unused = [o for o in outcomes if o.status in ("rejected", "excluded")]
     if len(records) > 1:
         raise ColdskyError(f"{path}: it holds several stations. Give one, or use `coldsky run`.")
     if not records:
-        raise ColdskyError("\n".join(rejected) or f"{path}: it holds no weather file.")
-    for line in rejected:
-        log.warning("rejected %s", line)
-    for outcome in outcomes:
-        for warning in outcome.warnings:
-            log.warning("%s: %s", outcome.path, warning)
-    for finding in (*records[0].findings, *elevation_against_terrain([records[0].site]).values()):
+        reasons = "\n".join(f"{outcome.path}: {outcome.reason}" for outcome in unused)
+        raise ColdskyError(reasons or f"{path}: it holds no weather file.")
+    for outcome in unused:
+        log.warning("%s %s: %s", outcome.status, outcome.path, outcome.reason)
+    findings = [*records[0].findings, *elevation_against_terrain([records[0].site]).values()]
+    for finding in findings:
         log.warning("%s: %s", path, finding.text)
     return replace(records[0], findings=[])
 

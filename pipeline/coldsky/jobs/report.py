@@ -3,6 +3,7 @@
 import logging
 import platform
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -15,9 +16,8 @@ from ..version import __version__
 if TYPE_CHECKING:
     from ..grid.fields import Scores
     from ..grid.point import Comparison
-    from ..record import Site
+    from ..record import Finding, Site
 
-_WARNINGS_SHOWN = 25
 _LIBRARIES = ("numpy", "scipy", "xarray", "dask", "netCDF4", "pyarrow", "pvlib", "matplotlib")
 
 log = logging.getLogger("coldsky")
@@ -44,6 +44,7 @@ StationEntry = TypedDict(
         "sky_source": str,
         "counts": dict[str, int],
         "warnings": list[str],
+        "findings": list[str],  # the kinds of its warnings, or those that a stations.nc records
     },
 )
 
@@ -94,23 +95,27 @@ class Outcome:
     reason: str = ""
     station_id: str | None = None
     format: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    findings: "list[Finding]" = field(default_factory=list)
     unreachable: bool = False
     site: "Site | None" = None
     """Set if the file is a piece of a longer record."""
-    joined: bool = False
+    span: tuple[int, int] = (0, 0)
+    """The times of a piece's first and last sample."""
+    joined: "set[Site]" = field(default_factory=set)
+    """For a joined station, the sites of its pieces."""
     result: Any = None
 
     def as_report(self) -> InputEntry:
         entry = {"path": self.path, "status": self.status, "reason": self.reason}
-        more = {"station": self.station_id, "format": self.format, "warnings": self.warnings}
+        warnings = [finding.text for finding in self.findings]
+        more = {"station": self.station_id, "format": self.format, "warnings": warnings}
         return cast(InputEntry, {key: value for key, value in (entry | more).items() if value})
 
 
 def begin(settings: Settings) -> Header:
     versions = {"coldsky": __version__, "python": platform.python_version()}
     return {
-        "coldsky_format_version": 1,
+        "coldsky_format_version": 2,
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "settings": asdict(settings),
@@ -133,16 +138,31 @@ def check_inputs(inputs: list[InputEntry], stations: int, strict: bool) -> None:
     raise ColdskyError("\n  ".join([f"{problem}:", *rejected]) if rejected else f"{problem}.")
 
 
-def tell_of_stations(notes: StationsReport) -> None:
-    stations = notes["stations"]
-    warnings = [f"{s['from']}: {text}" for s in stations for text in s["warnings"]]
-    for entry in notes["inputs"]:
-        replaced = [entry["reason"]] if entry["status"] == "replaced" else []
-        warnings += [f"{entry['path']}: {text}" for text in entry.get("warnings", []) + replaced]
-    for index, warning in enumerate(warnings):
-        log.log(logging.WARNING if index < _WARNINGS_SHOWN else logging.DEBUG, "%s", warning)
-    if len(warnings) > _WARNINGS_SHOWN:
-        log.warning("%d more warnings are in report.json", len(warnings) - _WARNINGS_SHOWN)
+def tell_of_findings(findings: Iterable[tuple[str, str, str]]) -> None:
+    """One warning for each kind, with a count and an example. Each is a path, a kind and a text."""
+    by_kind: dict[str, dict[str, list[str]]] = {}
+    for path, kind, text in findings:
+        by_kind.setdefault(kind, {}).setdefault(path, []).append(f"{path}: {text}")
+    for kind, by_path in sorted(by_kind.items(), key=lambda pair: -len(pair[1])):
+        lines = [line for of_path in by_path.values() for line in of_path]
+        if len(lines) == 1 or (len(by_path) == 1 and len(lines) <= 3):
+            log.warning("%s", "\n".join(lines))
+            continue
+        stations = counted(len(by_path), "station")
+        log.warning("%s at %s (see report.json), such as %s", kind, stations, lines[0])
+        for line in lines[1:]:
+            log.debug("%s", line)
+
+
+def tell_of_stations(report: StationsReport) -> None:
+    stations = report["stations"]
+    findings = [
+        (station["from"], kind, text)
+        for station in stations
+        for kind, text in zip(station["findings"], station["warnings"], strict=False)
+    ]
+    replaced = (entry for entry in report["inputs"] if entry["status"] == "replaced")
+    tell_of_findings([*findings, *((e["path"], "given_again", e["reason"]) for e in replaced)])
     for source, count in Counter(station["sky_source"] for station in stations).most_common():
         log.info("sky of %s: %s", counted(count, "station"), source)
 

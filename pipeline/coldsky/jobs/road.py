@@ -14,12 +14,13 @@ from typing import Any, NamedTuple, TypeAlias
 from ..errors import ColdskyError
 from ..quality.checks import checked
 from ..readers.detect import UnknownFormat, read_records
-from ..record import Record, Site
+from ..record import Finding, Record, Site
 from ..settings import Correction, Table
 from ..sources import files
-from ..stations.hours import checked_hours, distinct_samples
+from ..stations.hours import checked_hours, distinct_samples, to_hours
 from ..stations.join import Piece, joined, piece_of, strung
 from .inputs import Job
+from .joining import joined_id, joined_path, to_join
 from .report import Outcome
 
 _SAMPLES_AT_ONCE = 60_000
@@ -36,6 +37,8 @@ class Route:
     corrections: Mapping[str, Correction] = field(default_factory=dict)
     correction: Correction = field(default_factory=Correction)
     """For the stations that `corrections` does not name."""
+    years: tuple[int, int] | None = None
+    """The first and last year to use, of a record that is not a typical year."""
     spare: Container[str] = ()
     """Variables that no result depends on."""
     with_flags: Callable[[Record], Record] | None = None
@@ -54,32 +57,37 @@ class Reading(NamedTuple):
 def read_stations(
     route: Route, jobs: Sequence[Job], mapper: Callable[..., Iterable[Reading]] = map
 ) -> list[Outcome]:
-    """The whole road, in memory. Joined stations follow the files."""
+    """The whole road, in memory."""
     readings = list(mapper(partial(read_job, route), jobs))
     outcomes = [outcome for reading in readings for outcome in reading.outcomes]
     held = [reading.pieces for reading in readings]
-    return outcomes + [join_station(route, parts, held) for parts in to_join(outcomes)]
-
-
-def to_join(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
-    """The files that are pieces of a longer record, by station."""
-    stations: dict[str, list[Outcome]] = {}
-    for outcome in outcomes:
-        if outcome.site:
-            stations.setdefault(outcome.site.id, []).append(outcome)
-    return [parts for _, parts in sorted(stations.items())]
+    return with_joined(outcomes, [join_station(route, parts, held) for parts in to_join(outcomes)])
 
 
 def join_station(route: Route, parts: Sequence[Outcome], held: Iterable[Pieces]) -> Outcome:
     """The station of the files `parts`, whose pieces are among those `held`."""
-    sites = {part.site for part in parts}
-    last = parts[-1]
-    outcome = Outcome(f"{last.station_id}*.dat", "used", "", last.station_id, last.format)
-    outcome.joined = True
-    record = joined(p for pieces in held for site in pieces if site in sites for p in pieces[site])
+    identifier = joined_id(parts)
+    outcome = Outcome(joined_path(parts, identifier), "used", "", identifier, parts[-1].format)
+    outcome.joined = sites = {part.site for part in parts if part.site}
     with _rejecting(outcome):
-        outcome.result = route.finish(checked_hours(record), outcome)
+        record = joined(p for job in held for site in job if site in sites for p in job[site])
+        for part in parts:
+            where = f"{files.base_name(part.path)}: " if len(parts) > 1 else ""
+            record.findings += [Finding(kind, where + text) for kind, text in part.findings]
+        if (site := record.site).id != identifier:
+            name = identifier if site.name == site.id else site.name
+            record = replace(record, site=replace(site, id=identifier, name=name))
+        if corrected := _corrected(route, record, outcome):
+            _finish(route, corrected, outcome)
     return outcome
+
+
+def with_joined(outcomes: Sequence[Outcome], stations: Sequence[Outcome]) -> list[Outcome]:
+    """Each joined station takes its place after its last file, since later inputs replace."""
+    last = {outcome.site: index for index, outcome in enumerate(outcomes)}
+    places = [max(last[site] for site in station.joined) + 0.5 for station in stations]
+    placed = [*enumerate(outcomes), *zip(places, stations, strict=True)]
+    return [outcome for _, outcome in sorted(placed, key=lambda pair: pair[0])]
 
 
 def read_job(route: Route, job: Job) -> Reading:
@@ -110,7 +118,7 @@ def _read_entry(
         try:
             for record in read_records(entry.label, entry.read(), route.tables, route.spare):
                 whole.station_id, whole.format = record.site.id, record.format
-                outcome = outcomes.setdefault(record.site.id, replace(whole, warnings=[]))
+                outcome = outcomes.setdefault(record.site.id, replace(whole, findings=[]))
                 if part := _take(route, record, outcome):
                     own.append(part)
         except UnknownFormat:
@@ -128,24 +136,47 @@ def _read_entry(
 
 def _take(route: Route, record: Record, outcome: Outcome) -> tuple[Site, Record | Piece] | None:
     """Finish a whole station, or return the piece of one."""
+    if not (corrected := _corrected(route, record, outcome)):
+        return None
+    record = checked(corrected, "samples")
+    if not record.piece:
+        if route.with_flags:
+            record = route.with_flags(distinct_samples(record))
+        _finish(route, record, outcome)
+        return None
+    record = distinct_samples(record)
+    start = outcome.span[0] if outcome.site else int(record.time[0])
+    outcome.site, outcome.span = record.site, (start, int(record.time[-1]))
+    outcome.findings = list(dict.fromkeys([*outcome.findings, *record.findings]))
+    record.findings = []
+    large = len(record.time) >= _SAMPLES_AT_ONCE
+    return record.site, _reduced(route, [record])[0] if large else record
+
+
+def _corrected(route: Route, record: Record, outcome: Outcome) -> Record | None:
+    """The record at the place that its user gives. None if the user excludes it."""
     correction = route.corrections.get(record.site.id, route.correction)
     if correction.exclude:
         outcome.status, outcome.reason = "excluded", correction.reason or "by the workflow"
         return None
-    record = replace(record, site=replace(record.site, **correction.place()))
+    if place := correction.place():
+        record = replace(record, site=replace(record.site, **place))
     record.site.check()
-    record = checked(record, "samples")
-    if not record.piece:
-        if route.with_flags:
-            record = route.with_flags(distinct_samples(record))
-        outcome.result = route.finish(checked_hours(record), outcome)
-        return None
-    record = distinct_samples(record)
-    outcome.site = record.site
-    outcome.warnings += [finding.text for finding in record.findings]
-    record.findings = []
-    large = len(record.time) >= _SAMPLES_AT_ONCE
-    return record.site, _reduced(route, [record])[0] if large else record
+    return record
+
+
+def _finish(route: Route, record: Record, outcome: Outcome) -> None:
+    hours = to_hours(record)
+    if route.years and hours.typical:
+        hours.note("period_not_applied", "it is a typical year, so the period does not apply")
+    elif route.years:
+        year, (first, last) = hours.calendar.year, route.years
+        if not (wanted := (year >= first) & (year <= last)).any():
+            outcome.status = "excluded"
+            outcome.reason = f"its years, {year[0]} to {year[-1]}, lie outside the period"
+            return
+        hours = hours.select(wanted)
+    outcome.result = route.finish(checked_hours(hours), outcome)
 
 
 def _reduced(route: Route, parts: Sequence[Record | Piece]) -> list[Piece]:

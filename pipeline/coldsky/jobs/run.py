@@ -60,7 +60,7 @@ def _timed(timings: dict[str, float], name: str) -> Iterator[None]:
 def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) -> StationsReport:
     outputs.check_free("stations.nc")
     inputs = gather(settings, outputs.own_paths())
-    used = ("model", "threshold", "radiator", "tables", "stations", "hourly", "title")
+    used = ("model", "threshold", "radiator", "tables", "stations", "years", "hourly", "title")
     key = digest(code_version(), inputs, [getattr(settings, name) for name in used])
     if model is None and (report := outputs.reuse("stations", key)):
         log.info("stations: unchanged")

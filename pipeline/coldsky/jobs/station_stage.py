@@ -23,8 +23,9 @@ from ..stations.merge import merged, renamed
 from ..stations.sky import SkyModel, model_name
 from ..stations.station import Station
 from .inputs import SMALL_JOB, Earlier, Job
+from .joining import to_join
 from .report import InputEntry, Outcome, StationEntry, StationsReport, check_inputs
-from .road import to_join
+from .road import with_joined
 from .station_tasks import Joining, Recipe, pieces_key, run_batch, stored
 
 _LARGEST_BATCH = 24
@@ -48,8 +49,8 @@ def run_stations(
         uuid.uuid4() if callable(model) else (name, model is None), threshold, radiator
     )
     recipe = Recipe(
-        model, threshold, radiator, settings.tables, settings.stations, settings.hourly,
-        outputs.cache, physics,
+        model, threshold, radiator, settings.tables, settings.stations, settings.years,
+        settings.hourly, outputs.cache, physics,
     )  # fmt: skip
     by_job, read = _run_all(jobs, recipe, runner, "stations")
     _check_shared(read, by_job, runner)
@@ -64,8 +65,10 @@ def run_stations(
             if isinstance(item, Earlier)
             else of_job[item]
         )
-    ] + [outcome for (outcome,) in by_station.values()]
+    ]
+    outcomes = with_joined(outcomes, [outcome for (outcome,) in by_station.values()])
     stations = _merge(outcomes)
+    _check_against_terrain(outcomes)
     entries = _input_entries(outcomes)
     check_inputs(entries, len(stations), settings.strict)
 
@@ -202,39 +205,43 @@ def _merge(outcomes: list[Outcome]) -> dict[str, Station]:
     return {identifier: candidates[index].result for identifier, index in sorted(holder.items())}
 
 
+def _check_against_terrain(outcomes: list[Outcome]) -> None:
+    computed = [o.result for o in outcomes if o.result and o.format != "stations.nc"]
+    for index, finding in elevation_against_terrain([s.site for s in computed]).items():
+        computed[index].findings.append(finding)
+
+
 def _station_entries(outcomes: list[Outcome], stations: dict[str, Station]) -> list[StationEntry]:
     used = {o.station_id: o for o in outcomes if o.result and o.status == "used"}
-    doubts = elevation_against_terrain([station.site for station in stations.values()])
-    entries: list[StationEntry] = []
-    for index, (identifier, station) in enumerate(stations.items()):
-        computed = used[identifier].format != "stations.nc"
-        findings = station.findings + ([doubts[index]] if computed and index in doubts else [])
-        entries.append(
-            {
-                "station": identifier,
-                "name": station.site.name,
-                "from": used[identifier].path,
-                "computed": computed,
-                "sky_source": station.sky_source,
-                "counts": station.counts,
-                "warnings": [finding.text for finding in findings],
-            }
-        )
-    return entries
+    return [
+        {
+            "station": identifier,
+            "name": station.site.name,
+            "from": used[identifier].path,
+            "computed": used[identifier].format != "stations.nc",
+            "sky_source": station.sky_source,
+            "counts": station.counts,
+            # Findings with no text were told by an earlier run, and come last.
+            "warnings": [finding.text for finding in station.findings if finding.text],
+            "findings": [f.kind for f in sorted(station.findings, key=lambda f: not f.text)],
+        }
+        for identifier, station in stations.items()
+    ]
 
 
 def _input_entries(outcomes: list[Outcome]) -> list[InputEntry]:
     """An entry for each file. A stations.nc has one, and a piece shares its station's fate."""
-    joined = {outcome.station_id: outcome for outcome in outcomes if outcome.joined}
+    joined = {site: outcome for outcome in outcomes for site in outcome.joined}
     entries: dict[int | str, InputEntry] = {}
     for index, outcome in enumerate(outcomes):
         if outcome.format == "stations.nc":
             whole = Outcome(outcome.path, "used", format=outcome.format).as_report()
             entry = entries.setdefault(outcome.path, {**whole, "stations": Counter()})
             entry["stations"][outcome.status] += 1
-        elif outcome.site and (station := joined.get(outcome.station_id)):
+        elif outcome.site:
+            station = joined[outcome.site]
             entries[index] = replace(
-                outcome, status=station.status, reason=station.reason
+                outcome, status=station.status, reason=station.reason, station_id=station.station_id
             ).as_report()
         elif not outcome.joined:
             entries[index] = outcome.as_report()

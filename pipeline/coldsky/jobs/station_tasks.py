@@ -25,6 +25,7 @@ class Recipe:
     radiator: Radiator
     tables: Sequence[Table]
     corrections: dict[str, Correction]
+    years: tuple[int, int] | None
     keep_hours: bool
     cache: Cache
     physics: str
@@ -38,6 +39,7 @@ class Recipe:
             partial(_compute, self, key),
             self.tables,
             self.corrections,
+            years=self.years,
             spare=() if callable(self.model) else spare,
         )
 
@@ -46,7 +48,7 @@ class Recipe:
         computed = any(o.site is None and o.status != "skipped" for o in outcomes)
         described = any(o.format in (None, *DESCRIBED) for o in outcomes)
         return digest(
-            self.physics if computed else None,
+            (self.physics, self.years) if computed else None,
             self.tables if described else None,
             [self.corrections.get(outcome.station_id or "") for outcome in outcomes],
         )

@@ -48,6 +48,8 @@ def _sunshine_delay(record: Record) -> float:
 
 def elevation_against_terrain(sites: Sequence[Site]) -> dict[int, Finding]:
     """By place among `sites`. All are checked at once, so that no worker need load the terrain."""
+    if not sites:
+        return {}
     lat, lon, height = np.array([(s.lat, s.lon, s.elevation) for s in sites]).T
     low, high = range_around(lat, lon)
     # A coarse map misses peaks and valley floors, by more the rougher the ground is.

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import netcdf
 from ..netcdf import Table
-from ..record import Site
+from ..record import Finding, Site
 from ..settings import Radiator
 from ..variables import HOURLY, TIME_ATTRIBUTES, attributes
 from .monthly import DEPRESSION_BINS, THRESHOLDS, YEARLY, Statistics
@@ -27,6 +27,10 @@ def _formats(stations: Sequence[Station]) -> str:
     return ", ".join(_FORMAT_NAMES.get(name, name.upper()) for name, _ in formats)
 
 
+def _kinds(station: Station) -> str:
+    return "; ".join(dict.fromkeys(finding.kind for finding in station.findings))
+
+
 def _site_table(stations: Sequence[Station]) -> Table:
     labels = {
         "station": ("station identifier", [s.site.id for s in stations]),
@@ -35,6 +39,10 @@ def _site_table(stations: Sequence[Station]) -> Table:
         "source_file": ("file that the station came from", [s.source for s in stations]),
         "source_format": ("format of that file", [s.format for s in stations]),
         "sky_source": ("where the sky temperature comes from", [s.sky_source for s in stations]),
+    }
+    labels |= {
+        "source_kind": ("format and maker of that file", [s.kind for s in stations]),
+        "findings": ("kinds of fault found in the record", [_kinds(s) for s in stations]),
     }
     table: Table = {
         name: (("station",), np.array(values, object), {"long_name": meaning})
@@ -53,8 +61,11 @@ def station_table(stations: Sequence[Station], threshold: float) -> Table:
         "depression_bin": DEPRESSION_BINS,
         "threshold": THRESHOLDS,
     }
-    for name in stations[0].statistics.monthly:
-        values = np.array([station.statistics.monthly[name] for station in stations], np.float32)
+    # Stations from an older file lack the variables that were added since.
+    examples = {name: values for s in stations for name, values in s.statistics.monthly.items()}
+    for name, example in examples.items():
+        nothing = np.full(np.shape(example), np.nan)
+        values = np.array([s.statistics.monthly.get(name, nothing) for s in stations], np.float32)
         dimensions = ("station", "month", _THIRD_DIMENSION.get(name, ""))[: values.ndim]
         table[name] = (dimensions, values, attributes(name, threshold))
     if years := sorted({year for station in stations for year in station.statistics.yearly}):
@@ -118,7 +129,13 @@ def read_stations(name: str | Path) -> tuple[list[Station], dict[str, Any]]:
         }
         statistics = Statistics({key: columns[key][i] for key in monthly}, yearly)
         origin = [columns[key][i] for key in ("source_file", "source_format", "sky_source")]
-        stations.append(Station(site, origin[0], origin[1], origin[2], statistics))
+        station = Station(site, origin[0], origin[1], origin[2], statistics)
+        station.kind = columns.get("source_kind", columns["source_format"])[i]
+        if "findings" in columns:
+            station.findings = [
+                Finding(kind, "") for kind in columns["findings"][i].split("; ") if kind
+            ]
+        stations.append(station)
     return stations, attrs
 
 

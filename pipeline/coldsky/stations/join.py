@@ -120,4 +120,8 @@ def _without_copies(every: Piece) -> np.ndarray:
     if is_copy.any():
         utc = every.first[is_copy] - round(every.hours.site.utc_offset * HOUR)
         every.hours.counts["duplicate_days"] += len(np.unique(utc // DAY))
+    if (copies := is_copy.sum()) >= 24:  # successive files may share an hour or two
+        every.hours.note(
+            "repeated_hours", f"{copies} hours are in several files; the fuller or later is used"
+        )
     return order[~is_copy[order]]

@@ -12,7 +12,7 @@ _SAME_NAME_KM = 250
 """As far as a corrected header might move a station."""
 
 
-def _same_station(a: Site, b: Site) -> bool:
+def same_station(a: Site, b: Site) -> bool:
     apart = sphere.distance(a.lat, a.lon, b.lat, b.lon)
     return bool(apart <= (_SAME_NAME_KM if a.name.lower() == b.name.lower() else _SAME_PLACE_KM))
 
@@ -27,7 +27,7 @@ def merged(stations: Sequence[Station]) -> tuple[dict[str, int], list[str]]:
     given = []
     for index, station in enumerate(stations):
         identifier, count = station.site.id, 1
-        while identifier in holder and not _same_station(
+        while identifier in holder and not same_station(
             stations[holder[identifier]].site, station.site
         ):
             count += 1

@@ -20,6 +20,8 @@ class Station:
     statistics: Statistics
     counts: dict[str, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    kind: str = ""
+    """Its format and its maker, such as "epw TMYx". Stations of one kind err alike."""
     hours: str | None = None
     """The cache key of its hourly values, if they were kept."""
 
@@ -36,7 +38,8 @@ def summarise(
             Finding("too_few_hours", f"too few hours (under 60 %) for statistics in {months}")
         )
     counts = {"hours": len(record.time), **record.counts}
-    return Station(record.site, source, record.format, sky_source, result, counts, findings)
+    kind = f"{record.format} {record.family}".strip()
+    return Station(record.site, source, record.format, sky_source, result, counts, findings, kind)
 
 
 def kept_hours(record: Record) -> dict[str, np.ndarray]:
