@@ -35,6 +35,11 @@ class Radiator(_Section):
     convection: Annotated[float, Interval(ge=0)] = 6.0
     tilt: Annotated[float, Interval(ge=0, le=90)] = 0.0
     azimuth: Annotated[float, Interval(ge=0, le=360)] = 180.0
+    outside_emissivity: Fraction | None = None
+    """Outside the 8-13 µm window, if it differs from `emissivity`."""
+    # Where the numbers came from. Radiators with the same numbers are the same.
+    spectrum: str | tuple[str, ...] = field(default=(), compare=False)
+    spectrum_columns: str | tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def region_of(flag: str | None) -> str | list[float] | None:
         return flag
 
 
-def _adding(group: Callable[..., Any], result: str | None = None) -> Callable[[Command], Command]:
+def adding(group: Callable[..., Any], result: str | None = None) -> Callable[[Command], Command]:
     """Gives a command the flags of `group`, and what that returns as its argument `result`."""
     flags = inspect.signature(group).parameters
 
@@ -141,6 +141,6 @@ def _fetch(
     return {key: value for key, value in flags.items() if value}
 
 
-with_fetch_flags = _adding(_fetch, "fetch")
-with_logging = _adding(_logging)
-with_table_flags = _adding(_table, "table")
+with_fetch_flags = adding(_fetch, "fetch")
+with_logging = adding(_logging)
+with_table_flags = adding(_table, "table")

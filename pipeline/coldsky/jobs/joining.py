@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import PurePath
 
 from ..record import Site
@@ -73,7 +73,8 @@ def joined_id(parts: Sequence[Outcome]) -> str:
     ids = sorted({_site(part).id for part in parts})
     if len(ids) == 1:
         return ids[0]
-    words = os.path.commonprefix([re.findall(r"[^\W\d_]+|.", identifier) for identifier in ids])
+    in_step = zip(*(re.findall(r"[^\W\d_]+|.", identifier) for identifier in ids), strict=False)
+    words = [alike[0] for alike in takewhile(lambda alike: len(set(alike)) == 1, in_step)]
     folder = PurePath(os.path.abspath(parts[0].path)).parent.name  # noqa: PTH100
     return re.sub(r"[\W\d_]+$", "", "".join(words)) or folder or ids[0]
 
