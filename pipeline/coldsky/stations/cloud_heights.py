@@ -9,17 +9,26 @@ _LOW_LAYERS = ("low_opaque_cover", "low_thin_cover")
 
 
 def cloud_heights(record: Record) -> dict[str, np.ndarray]:
-    """A missing ceiling takes the previous hour's report, else the next hour's, else 2 km."""
-    ceiling = record.values.get("ceiling", np.full(len(record.time), np.nan))
-    report = np.arange(len(ceiling))
-    if (missing := np.isnan(ceiling)).any():
+    """Opaque cloud lies where its layers put it, else at the ceiling, else at 2 km.
+
+    An hour with no report of either takes the previous hour's, else the next hour's.
+    """
+    values = record.values
+    height = values.get("ceiling", np.full(len(record.time), np.nan))
+    if "cloud_height" in values:
+        height = np.where(np.isnan(values["cloud_height"]), height, values["cloud_height"])
+    report = np.arange(len(height))
+    if (missing := np.isnan(height)).any():
         adjacent = np.diff(record.clock) == 1
         from_previous = np.append(False, adjacent & missing[1:] & ~missing[:-1])
         from_next = np.append(adjacent & missing[:-1] & ~missing[1:], False) & ~from_previous
         report = report - from_previous + from_next
-        ceiling = ceiling[report]
+        height = height[report]
         record.count("ceiling_from_neighbour", from_previous | from_next)
-        record.count("ceiling_assumed", np.isnan(ceiling))
-    heights = {"cloud_height": np.where(np.isfinite(ceiling), ceiling, clouds.DEFAULT_CLOUD_HEIGHT)}
-    layers = (name for name in _LOW_LAYERS if name in record.values)
-    return heights | {name: np.nan_to_num(record.values[name][report]) for name in layers}
+        record.count("ceiling_assumed", np.isnan(height))
+    heights = {"cloud_height": np.where(np.isfinite(height), height, clouds.DEFAULT_CLOUD_HEIGHT)}
+    if "thin_cloud_height" in values:
+        thin = values["thin_cloud_height"][report]
+        heights["thin_cloud_height"] = np.nan_to_num(thin, nan=clouds.CIRRUS_HEIGHT)
+    layers = (name for name in _LOW_LAYERS if name in values)
+    return heights | {name: np.nan_to_num(values[name][report]) for name in layers}
