@@ -1,18 +1,16 @@
 """Our sky for EnergyPlus: in a weather file's infrared column, or as a schedule."""
 
-import re
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import ColdskyError
+from ..errors import ColdskyError, counted
 from ..physics.air import ZERO_CELSIUS
-from ..readers import epw
-from ..readers.parsing.common import UNLIMITED
-from ..readers.parsing.text import decode, split, trimmed
-from ..record import HOUR, Record, calendar_of
+from ..record import Record
+from .epw_file import EpwFile, converted_epw, hours_in_year, original_epw
+from .epw_sun import PARTS, is_lit
 
 SCHEDULES = {
     "value": ("ScheduleValue", None),
@@ -21,126 +19,136 @@ SCHEDULES = {
 }
 # EnergyPlus turns the infrared back into a temperature with this older value of σ.
 _ITS_STEFAN_BOLTZMANN = 5.6697e-8
-_INFRARED = epw.FIELDS["longwave_down"][0]
-_ROW_OF_MISSING = (
-    "0,0,0,0,60,?,99.9,99.9,999,999999,9999,9999,9999,9999,9999,9999,999999,999999,999999,9999,"
-    "999,999,99,99,9999,99999,9,999999999,999,0.999,999,99,999,999,99"
-)
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_DECIMALS = {"air_temperature": 2, "dew_point": 2, "longwave_down": 2, "wind_speed": 1}
+# It fills a gap in one of these with the last value before it, or else with this.
+_ITS_DEFAULTS = {
+    "air_temperature": "6 °C",
+    "dew_point": "3 °C",
+    "relative_humidity": "50 %",
+    "pressure": "the standard pressure",
+    "wind_speed": "2.5 m/s",
+    "wind_direction": "a wind from the south",
+}
 
 
-def _infrared(record: Record) -> np.ndarray:
-    return _ITS_STEFAN_BOLTZMANN * (record.values["sky_temperature"] + ZERO_CELSIUS) ** 4
+class Export(NamedTuple):
+    files: dict[Path, bytes]
+    warnings: list[str]
 
 
-def rewritten_epw(record: Record, original: bytes, comment: str) -> bytes:
-    """The original EPW with only its infrared column changed, and a comment added."""
-    text = decode("", original)
-    location = text.head[epw.find(text) or 0]
-    time = record.time
-    if epw.pvgis_offset(text) is not None:
-        time = time - np.floor(record.site.utc_offset - 1).astype(int) * HOUR
-    year, month, day, _, hour = calendar_of(time)
-    dated = len(set(zip(month, day, hour, strict=True))) < len(
-        time
-    )  # else the year may mean nothing
-    infrared = dict(
-        zip(
-            zip(year if dated else np.zeros_like(year), month, day, hour, strict=True),
-            _infrared(record),
-            strict=True,
+def export(
+    weather: Record,
+    sky_temperature: np.ndarray,
+    original: bytes | None,
+    path: Path,
+    schedule: str | None,
+    comment: str,
+) -> Export:
+    """An EPW at `path`, or a schedule of that kind with its IDF objects beside it.
+
+    `weather` is the record before a model replaced its longwave, and `original` is the EPW that
+    it was read from, if any. A schedule follows the rows of the EPW that it will be used with.
+    """
+    record = replace(weather, values=weather.values | {"sky_temperature": sky_temperature})
+    file = converted_epw(record) if original is None else original_epw(record, original)
+    if schedule:
+        table = _schedule_table(file, schedule)
+        objects = _schedule_objects(schedule, path.name, hours_in_year(file.leap), comment)
+        return Export({path: table.encode(), snippet_path(path): objects.encode()}, file.warnings)
+
+    warnings = [*file.warnings, *_sky_warnings(file), *_sun_warnings(file, weather)]
+    warnings += _weather_warnings(file)
+    if original is None:
+        warnings.append("the EPW has no rain or snow, so EnergyPlus will take every hour as dry")
+    file.put("longwave_down", _ITS_STEFAN_BOLTZMANN * (file.sky_temperature + ZERO_CELSIUS) ** 4)
+    return Export({path: file.as_bytes(comment)}, warnings)
+
+
+def snippet_path(schedule_path: Path) -> Path:
+    return schedule_path.with_suffix(".sky.idf")
+
+
+def _sky_warnings(file: EpwFile) -> list[str]:
+    no_sky, has_own = np.isnan(file.sky_temperature), file.column("longwave_down") > 0
+    warnings = []
+    if kept := file.hours_in(no_sky & has_own):
+        warnings.append(
+            f"there is no sky for {counted(kept, 'hour')}, so the input's own infrared is kept"
         )
-    )
-    lines, delimiter = [], location.delimiter
-    for line in text.lines(location.start):
-        cells = split(line, delimiter)
-        if delimiter != ",":
-            cells = [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell).replace(",", " ") for cell in cells]
-            line = ",".join(cells)
-        if epw.DATA_ROW.match(line) and len(cells) > _INFRARED:
-            y, m, d, h = (float(cell) for cell in cells[:4])
-            value = infrared.get((y if dated else 0, m, d, h), np.nan)
-            cells[_INFRARED] = "9999" if np.isnan(value) else f"{value:.2f}"
-            line = ",".join(cells)
-        elif line.upper().startswith("COMMENTS 2"):
-            before = " ".join(trimmed(cells)[1:]).replace('"', "")
-            line = f"COMMENTS 2,{before}; {comment}" if before else f"COMMENTS 2,{comment}"
-        if trimmed(cells):
-            lines.append(line)
-    return ("\r\n" if b"\r\n" in original[:4096] else "\n").join([*lines, ""]).encode()
+    if lacking := file.hours_in(no_sky & ~has_own):
+        warnings.append(
+            f"the EPW has no infrared in {counted(lacking, 'hour')}, for which EnergyPlus will "
+            "compute a sky of its own from the last cloud cover, or else from half cover"
+        )
+    return warnings
 
 
-def _as_one_year(record: Record) -> tuple[Record, np.ndarray]:
-    """The record on a typical year's clock, and each hour's place in the year, from 0."""
-    year = replace(record, typical=True)
-    if len(np.unique(year.clock)) < len(year.clock):
-        raise ColdskyError("it holds more than one year, and EnergyPlus takes one. Give one year.")
-    return year, year.clock - 25
+def _sun_warnings(file: EpwFile, weather: Record) -> list[str]:
+    dni, dhi = (file.column(name) for name in PARTS)
+    if not is_lit(dni) and not is_lit(dhi):
+        return [
+            "the EPW has no sunshine, so EnergyPlus will have no sun at all, and heating and "
+            "cooling will be far off. Add DNI and DHI from another source."
+        ]
+    warnings = []
+    if not all(name in weather.values and is_lit(weather.values[name]) for name in PARTS):
+        warnings.append("it lacks DNI or DHI, which EnergyPlus needs, so they come from its GHI")
+    if lacking := file.hours_in(np.isnan(dni + dhi)):
+        warnings.append(
+            f"the EPW lacks DNI or DHI in {counted(lacking, 'hour')}, so EnergyPlus will use 0"
+        )
+    return warnings
 
 
-def new_epw(record: Record, comment: str) -> bytes:
-    """An EPW of the record's days. What the record lacks has EPW's codes for missing."""
-    record, slots = _as_one_year(record)
-    leap, site = bool(record.leap_day.any()), record.site
-    everything = np.arange(slots.min() // 24 * 24, slots.max() // 24 * 24 + 24)
-    when = calendar_of(
-        np.datetime64("2004" if leap else "2001", "s").astype(int) + (everything + 1) * HOUR
-    )
-    years = record.calendar.year[np.argsort(slots)][
-        np.minimum(np.searchsorted(np.sort(slots), everything // 24 * 24 + 12), len(slots) - 1)
-    ]
-    rows = np.tile(np.array(_ROW_OF_MISSING.split(","), object), (len(everything), 1))
-    rows[:, :4] = np.column_stack([years, when.month, when.day, when.hour.astype(int)]).astype(str)
-    values = record.values | {"longwave_down": _infrared(record)}
-    for name, (column, _, scale) in epw.FIELDS.items():
-        if name in values:
-            known = ~np.isnan(values[name])
-            numbers = np.nan_to_num(values[name][known] * scale, posinf=UNLIMITED)
-            rows[slots[known] - everything[0], column] = np.char.mod(
-                f"%.{_DECIMALS.get(name, 0)}f", numbers
-            )
-    name, state, identifier = (
-        re.sub('[,"!;]', "", cell) for cell in (site.name, site.state, site.id)
-    )
-    weekday = date(years[0], when.month[0], when.day[0]).weekday()
-    header = [
-        f"LOCATION,{name},{state or '-'},-,{record.format.upper()},{identifier},"
-        f"{site.lat:.4f},{site.lon:.4f},{site.utc_offset:g},{site.elevation:g}",
-        "DESIGN CONDITIONS,0",
-        "TYPICAL/EXTREME PERIODS,0",
-        "GROUND TEMPERATURES,0",
-        f"HOLIDAYS/DAYLIGHT SAVINGS,{'Yes' if leap else 'No'},0,0,0",
-        "COMMENTS 1,Converted by coldsky",
-        f"COMMENTS 2,{comment}",
-        f"DATA PERIODS,1,1,Data,{_WEEKDAYS[weekday]},"
-        f"{when.month[0]}/{when.day[0]},{when.month[-1]}/{when.day[-1]}",
-    ]
-    return "\n".join([*header, *map(",".join, rows), ""]).encode()
+def _weather_warnings(file: EpwFile) -> list[str]:
+    warnings, gaps = [], []
+    for name, default in _ITS_DEFAULTS.items():
+        missing, words = np.isnan(file.column(name)), name.replace("_", " ")
+        if missing.all():
+            warnings.append(f"the EPW has no {words}, so EnergyPlus will use {default} throughout")
+        elif missing.any():
+            gaps.append(f"{words} in {counted(file.hours_in(missing), 'hour')}")
+    if gaps:
+        warnings.append(f"the EPW lacks {', '.join(gaps)}; EnergyPlus will repeat the last value")
+    return warnings
 
 
-def schedule(record: Record, kind: str, path: Path, comment: str) -> tuple[bytes, bytes]:
-    """The schedule's CSV, and the IDF objects that make EnergyPlus use it."""
-    calculation, reference = SCHEDULES[kind]
-    record, slots = _as_one_year(record)
-    values = record.values["sky_temperature"]
-    if reference:
-        values = record.values.get(reference, np.nan) - values
-    hours = 8784 if record.leap_day.any() else 8760
-    if (valid := np.count_nonzero(~np.isnan(values))) < hours:
+def _schedule_table(file: EpwFile, kind: str) -> str:
+    _, reference = SCHEDULES[kind]
+    values = file.sky_temperature
+    if reference:  # the file's own, since that is what EnergyPlus subtracts from
+        values = _with_gaps_held(file.column(reference)) - values
+    known, hours = ~np.isnan(values), hours_in_year(file.leap)
+    if file.hours_in(known) > hours:
         raise ColdskyError(
-            f"a schedule needs all {hours} hours of a year, and only {valid} have a value. "
+            "it holds more than one year, and a schedule takes one. Choose one with --period."
+        )
+    rows_in_hour = np.bincount(file.slots[known], minlength=hours)
+    if not rows_in_hour.all():
+        raise ColdskyError(
+            f"a schedule needs all {hours} hours of a year, and only "
+            f"{np.count_nonzero(rows_in_hour)} have a value. "
             "Write an EPW instead, which can mark hours as missing."
         )
+    means = np.bincount(file.slots[known], values[known]) / rows_in_hour
     heading = f"{reference}_less_sky" if reference else "sky_temperature"
-    table = "\n".join([heading, *(f"{value:.4f}" for value in values[np.argsort(slots)]), ""])
-    snippet = f"""! {comment}
+    return "\n".join([heading, *(f"{value:.4f}" for value in means), ""])
+
+
+def _with_gaps_held(values: np.ndarray) -> np.ndarray:
+    """As EnergyPlus reads a column: each gap takes the last value before it."""
+    rows = np.arange(len(values))
+    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, rows))]
+
+
+def _schedule_objects(kind: str, file_name: str, hours: int, comment: str) -> str:
+    calculation, _ = SCHEDULES[kind]
+    return f"""! {comment}
 ScheduleTypeLimits, coldsky any number;
 
 Schedule:File,
   coldsky sky,  !- Name
   coldsky any number,  !- Schedule Type Limits Name
-  {path.name},  !- File Name, relative to the IDF
+  {file_name},  !- File Name, relative to the IDF
   1,  !- Column Number
   1,  !- Rows to Skip at Top
   {hours},  !- Number of Hours of Data
@@ -152,4 +160,17 @@ WeatherProperty:SkyTemperature,
   coldsky sky,  !- Schedule Name
   No;  !- Use Weather File Horizontal IR
 """
-    return table.encode(), snippet.encode()
+
+
+def rewritten_epw(record: Record, original: bytes | None, comment: str) -> bytes:
+    sky = record.values["sky_temperature"]
+    return export(record, sky, original, Path(), None, comment).files[Path()]
+
+
+def new_epw(record: Record, comment: str) -> bytes:
+    return rewritten_epw(record, None, comment)
+
+
+def schedule(record: Record, kind: str, path: Path, comment: str) -> tuple[bytes, ...]:
+    sky = record.values["sky_temperature"]
+    return tuple(export(record, sky, None, path, kind, comment).files.values())
