@@ -1,6 +1,9 @@
-"""Rebuild builtin:us-tmy2, and the list of places for 1978 TMY files, which have no header.
+"""Rebuild the built-in atlases, and the list of places for 1978 TMY files, which have no header.
 
-python scripts/make_builtin.py [TMY2_FOLDER]      # downloads TMY2 if no folder is given
+    python scripts/make_builtin.py DATA
+
+DATA holds tmy2/, tmy3/ and world/, in which the CWEC and SWERA files have the names that the
+EnergyPlus site gives them. Without DATA, TMY2 is downloaded and only builtin:us-tmy2 is rebuilt.
 """
 
 import csv
@@ -8,22 +11,57 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import coldsky
+from coldsky import netcdf
+from coldsky.grid.fitted import fit_file
 
-DATA = Path(__file__).resolve().parents[1] / "pipeline/coldsky/data"
+ROOT = Path(__file__).resolve().parents[1]
 # The 1978 set has stations that TMY2 dropped. This one's place is from its EnergyPlus conversion.
 DENVER = ("23062", "DENVER", "CO", 39.76, -104.86, 1611, -7)
+CARIBBEAN = ("BLZ", "CUB", "GTM", "HND", "NIC", "SLV")
 
-if __name__ == "__main__":
+
+def build(name: str, inputs: list[str | Path], files: int, **settings: Any) -> None:
+    """Keep a run's stations.nc, and its grid.nc without the values."""
     with tempfile.TemporaryDirectory() as out:
-        coldsky.run(sys.argv[1:] or "remote:tmy2", out, until="stations", hourly=False, strict=True)
-        stations = coldsky.open_stations(out)
-        if (count := stations.sizes["station"]) != 239:
-            sys.exit(f"TMY2 has 239 stations, not {count}")
-        shutil.copyfile(Path(out, "stations.nc"), DATA / "us-tmy2.nc")
-    table = stations[["state", "utc_offset"]].to_dataframe().reset_index().round(4)
+        report = coldsky.run(inputs, out, until="grid", hourly=False, strict=True, **settings)
+        if len(report["inputs"]) != files:
+            sys.exit(f"{name} is made of {files} files, not {len(report['inputs'])}")
+        cells = ("lat", "lon", "crs", "elevation")
+        fit = netcdf.read_table(Path(out, "grid.nc"), "grid.nc", only=cells)
+        netcdf.write_table(fit_file(netcdf.locate(name)), *fit)
+        shutil.copyfile(Path(out, "stations.nc"), netcdf.locate(name))
+
+
+def build_north_america(data: Path) -> None:
+    # Where an airport has both, the later input replaces the earlier: the larger family is kept.
+    patterns = ["CAN_*_CWEC2016", "CAN_*_CWEC", *(f"{country}_*_SWERA" for country in CARIBBEAN)]
+    abroad = [file for name in patterns for file in sorted(data.glob(f"world/**/{name}.epw"))]
+    corrections = ROOT / "workflows/us-tmy3.toml"
+    build(
+        netcdf.NORTH_AMERICA,
+        [corrections, data / "tmy2", data / "tmy3", *abroad],
+        files=1383,
+        model="calibrated",
+        title="TMY2, TMY3, CWEC, SWERA",
+    )
+
+
+def list_places() -> None:
+    table = coldsky.open_stations()[["state", "utc_offset"]].to_dataframe().reset_index().round(4)
     columns = ["station", "name", "state", "lat", "lon", "elevation", "utc_offset"]
-    with (DATA / "wban.csv").open("w", newline="") as file:
+    with (ROOT / "pipeline/coldsky/data/wban.csv").open("w", newline="") as file:
         rows = [*table[columns].itertuples(index=False), DENVER]
         csv.writer(file, lineterminator="\n").writerows(sorted(rows))
+
+
+if __name__ == "__main__":
+    data = Path(sys.argv[1]) if sys.argv[1:] else None
+    build(netcdf.BUILTIN, [data / "tmy2" if data else "remote:tmy2"], files=239)
+    list_places()
+    if data:
+        build_north_america(data)
+    else:
+        print("builtin:north-america is as it was. To rebuild it, name the folder of its files.")

@@ -2,18 +2,19 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.optimize import approx_fprime
-from scipy.spatial.distance import cdist
 
 from coldsky.geography import sphere
-from coldsky.grid import kriging, surface
-from coldsky.grid.kriging import Covariance, Kriging
+from coldsky.grid import kriging, likelihood, surface
+from coldsky.grid.covariance import HEIGHT, KIND, SEA, SITE, Covariance
+from coldsky.grid.kriging import Kriging
 
 NOISE = 0.3
 
 
 def places(lat, lon):
     height = 1000 + 800 * np.sin(lat) * np.cos(lon / 2)
-    return np.column_stack([sphere.cartesian(lat, lon), height, np.zeros(len(lat))])
+    sea = kind = np.zeros(len(lat))
+    return np.column_stack([sphere.cartesian(lat, lon), height, sea, kind, np.arange(len(lat))])
 
 
 def truth(points):
@@ -43,17 +44,65 @@ def test_leave_one_out_equals_really_leaving_one_out():
     assert variance[0] == approx(predicted_variance[0], rel=0.1)
 
 
+def pooled(count):
+    """Of two kinds, with the first ten sites doubled."""
+    points, values = sample(count)
+    points[:, SEA], points[:, KIND] = np.linspace(0, 1, count), np.arange(count) % 2
+    points[-10:, :KIND], points[-10:, SITE] = points[:10, :KIND], points[:10, SITE]
+    values[-10:] = values[:10] + np.random.default_rng(0).normal(0, NOISE, (10, 2))
+    return points, values, Covariance(shared=0.6, offset=0.1, drift=0.2, noise=(0.5, 2))
+
+
+def test_every_file_of_a_site_is_left_out_together():
+    points, values, shape = pooled(61)
+    values[[3, 20], 1] = np.nan
+    error, variance = Kriging(points, values, shape).leave_one_out()
+    site = points[:, SITE] == 4
+    mean, predicted_variance = Kriging(points[~site], values[~site], shape).predict(points[site])
+    assert site.sum() == 2 and error[site] == approx(values[site] - mean, abs=0.01)
+    assert variance[site] == approx(predicted_variance, rel=0.1)
+    assert np.array_equal(np.isnan(error), np.isnan(values))
+
+
 def test_the_likelihoods_gradient():
-    points, values = sample(50)
-    points[:, 4] = np.linspace(0, 1, 50)
-    squares = [cdist(part, part, "sqeuclidean") for part in np.split(points, [3, 4], axis=1)]
+    points, values, shape = pooled(51)
+    squares = likelihood.squared_separations(points)
 
     def deviance(logs):
-        return kriging._deviance(points, values, squares, Covariance(*np.exp(logs)))
+        numbers = np.exp(logs)
+        return likelihood.deviance(points, values, squares, Covariance(*numbers[:-2], numbers[-2:]))
 
-    logs = np.log(Covariance())
-    assert deviance(logs)[1] == approx(
+    logs = np.log(np.hstack(shape))
+    assert np.hstack(deviance(logs)[1]) == approx(
         approx_fprime(logs, lambda x: deviance(x)[0], 1e-6), abs=1e-3
+    )
+
+
+def test_ragged_months_share_one_factorisation_and_lose_nothing(monkeypatch):
+    (points, values), targets = sample(150), sample(30, 1)[0]
+    values = np.tile(values, 6)
+    gaps = np.random.default_rng(0).random(values.shape) < 0.05
+    gaps[points[:, HEIGHT].argmax()] = False
+    alone = [
+        surface.predict(points[~gap], column[~gap, None], Covariance(), targets)
+        for gap, column in zip(gaps.T, values.T, strict=True)
+    ]
+    factorise, calls = kriging.lapack.dpotrf, []
+    monkeypatch.setattr(
+        kriging.lapack, "dpotrf", lambda *a, **k: calls.append(1) or factorise(*a, **k)
+    )
+    together = surface.predict(points, np.where(gaps, np.nan, values), Covariance(), targets)
+    assert len(calls) == 1 and together == approx(np.dstack(alone), rel=1e-4)
+
+
+@pytest.mark.parametrize("lacking", ["the highest", "most"])
+def test_a_month_that_needs_stations_of_its_own(lacking):
+    (points, values), targets = sample(60), sample(30, 1)[0]
+    targets[:, HEIGHT] = 3000
+    gap = points[:, HEIGHT] == points[:, HEIGHT].max() if lacking != "most" else np.arange(60) > 9
+    values[gap, 0] = np.nan
+    assert surface.predict(points, values, Covariance(), targets)[..., 0] == approx(
+        surface.predict(points[~gap], values[~gap], Covariance(), targets)[..., 0]
     )
 
 
@@ -75,6 +124,7 @@ def test_stations_all_at_one_place(spread):
         np.repeat(sample(1)[0], 20, axis=0),
         10 + spread * np.tile([[1.0], [-1.0]], (10, 1)),
     )
+    points[:, SITE] = np.arange(20)
     mean, variance = surface.predict(
         points, values, surface.fit(points, values), points[:1]
     ).ravel()

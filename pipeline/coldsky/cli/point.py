@@ -4,18 +4,17 @@ import json
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
 from .. import api
 from ..errors import ColdskyError, UsageError
 from ..variables import MONTH_NAMES, VARIABLES
-from .console import figure, print_table
-from .flags import (
-    Atlas,
-    Elevation,
-)
+from .console import figure, print_table, printable
+from .flags import Atlas, Elevation
+
+Answer: TypeAlias = dict[str, Any]
 
 _POINT_COLUMNS = {
     "sky_temperature_depression": "Depression K",
@@ -30,40 +29,63 @@ def point(
     place: Annotated[
         list[str],
         Argument(
-            metavar="LAT LON | SITES.csv", help="Degrees north and east, or a CSV with lat and lon."
+            metavar="LAT LON | STATION | SITES.csv",
+            help="Degrees north and east, a station's name or id, or a CSV with lat and lon.",
         ),
     ],
     elevation: Elevation = None,
     atlas: Atlas = None,
     as_json: Annotated[bool, Option("--json", help="Every variable, as JSON.")] = False,
 ) -> None:
-    """Twelve months at any site, from the built-in US atlas or your own."""
-    words = " ".join(place).replace(",", " ").replace("−", "-").split()
-    if len(place) == 1 and (len(words) != 2 or Path(place[0]).suffix.lower() == ".csv"):
+    """Twelve months at any site, from the built-in atlases of North America or your own."""
+    text = " ".join(place)
+    if len(place) == 1 and (Path(text).suffix.lower() == ".csv" or _is_file(text)):
         if elevation is not None:
             raise UsageError("give the sites' heights in a column named elevation.")
-        answers = api.points(place[0], atlas)
-        print(json.dumps(answers)) if as_json else print_sites(
-            a for a in answers if "error" not in a
-        )
-        if refused := [f"{a['name']}: {a['error']}" for a in answers if "error" in a]:
-            raise ColdskyError("\n".join(refused))
+        _report_sites(api.points(text, atlas), as_json)
         return
+    answer = api.point(*_place(text), elevation, atlas)
+    if as_json:
+        print(json.dumps(answer))
+    else:
+        print_point(answer)
+
+
+def _is_file(text: str) -> bool:
+    """Also a pipe, such as /dev/stdin. A folder may share its name with a station."""
     try:
-        lat, lon = map(float, words)
+        return Path(text).exists() and not Path(text).is_dir()
+    except OSError:  # too long to be a file's name
+        return False
+
+
+def _place(text: str) -> tuple[float | str, float | None]:
+    """Two numbers, or else a station's name."""
+    try:
+        lat, lon = map(float, text.replace(",", " ").replace("−", "-").split())
     except ValueError:
-        raise UsageError(
-            f"give the place as two decimal numbers, LAT LON, not: {' '.join(place)}"
-        ) from None
-    answer = api.point(lat, lon, elevation, atlas)
-    print(json.dumps(answer)) if as_json else print_point(answer)
+        return text, None
+    return lat, lon
 
 
-def print_point(answer: dict[str, Any]) -> None:
+def _report_sites(answers: list[Answer], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(answers))
+    else:
+        print_sites(answer for answer in answers if "error" not in answer)
+    if refused := [f"{a['name']}: {a['error']}" for a in answers if "error" in a]:
+        raise ColdskyError("\n".join(refused))
+
+
+def print_point(answer: Answer) -> None:
+    place = f"{answer['lat']:g}, {answer['lon']:g} at {answer['elevation']:.0f} m"
+    if "station" in answer:
+        place = f"{answer['name']} ({answer['station']}): {place}"
+    print(printable(place))
     print(
-        f"{answer['lat']:g}, {answer['lon']:g} at {answer['elevation']:.0f} m. "
-        f"Data: {answer['source']}. Model: {answer['model']}.\n"
+        printable(f"Atlas: {answer['atlas']}. Data: {answer['source']}. Model: {answer['model']}.")
     )
+    print()
     headings = [
         text.format(threshold=answer["cool_sky_threshold"]) for text in _POINT_COLUMNS.values()
     ]
@@ -84,6 +106,8 @@ def print_point(answer: dict[str, Any]) -> None:
     )
     if answer["extrapolated"]:
         print("The site is above the highest station, so these values are for that height.")
+    if answer["atlas"] == "builtin:us-tmy2":
+        print("--atlas builtin:north-america has six times the stations, and the calibrated model.")
     print()
     nearest = [
         [s["name"], s["station"], f"{s['distance_km']:.0f} km", f"{s['elevation']:.0f} m"]
@@ -92,7 +116,7 @@ def print_point(answer: dict[str, Any]) -> None:
     print_table([["Nearest stations", "Id", "Distance", "Elevation"], *nearest], left=2)
 
 
-def print_sites(answers: Iterable[dict[str, Any]]) -> None:
+def print_sites(answers: Iterable[Answer]) -> None:
     """As CSV, with a row for each site and month."""
     import pandas as pd
 

@@ -1,12 +1,13 @@
 """The outline to be mapped.
 
 A region is written into grid.nc as a short definition, from which `outline` rebuilds it:
-`conus`, `state:Utah`, `country:Fiji`, `box:W,S,E,N`, `land:W,S,E,N`, or WKT.
+`conus`, `north-america`, `state:Utah`, `country:Fiji`, `box:W,S,E,N`, `land:W,S,E,N`, or WKT.
 Its longitudes run on past 180 where it crosses that meridian.
 """
 
 import gzip
 import json
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -18,14 +19,19 @@ from shapely.affinity import translate
 from ..errors import ColdskyError, UsageError, did_you_mean
 from .sphere import narrowest_span, near
 
-CONUS = "conus"
+CONUS, NORTH_AMERICA = "conus", "north-america"
+_WITH_MEXICO = f"{NORTH_AMERICA}:with-mexico"
+_USA = "United States of America"
 INSETS = {"Alaska": 1 / 3, "Hawaii": 1 / 6}
 """The states shown beside the contiguous US, with the resolution of their own grids."""
 _NOT_CONTIGUOUS = {"AK", "HI", "PR", "VI", "GU", "AS", "MP"}
 _ALIASES = {
-    "us": CONUS, "usa": CONUS, "united states": CONUS, "contiguous us": CONUS, CONUS: CONUS,
-    "uk": "country:United Kingdom",
-}  # fmt: skip
+    **dict.fromkeys(("us", "usa", "united states", "contiguous us", CONUS), (CONUS,)),
+    **dict.fromkeys(("north america", NORTH_AMERICA), (NORTH_AMERICA, _WITH_MEXICO)),
+    "uk": ("country:United Kingdom",),
+}
+_CARIBBEAN = (-93, 7, -59, 33)
+"""A box round the islands and Central America."""
 
 
 @cache
@@ -75,6 +81,8 @@ def outline(definition: str) -> shapely.Geometry:
             entry["name"] for entry in _listing("states") if entry["code"] not in _NOT_CONTIGUOUS
         )
         return shapely.union_all([shapes("states")[name] for name in names])
+    if kind == NORTH_AMERICA:
+        return _north_america(with_mexico=definition == _WITH_MEXICO)
     if kind in ("state", "country"):
         return _in_one_piece(shapes("states" if kind == "state" else "countries")[detail])
     if kind not in ("box", "land"):
@@ -83,6 +91,15 @@ def outline(definition: str) -> shapely.Geometry:
     if kind == "box":
         return shapely.box(west, south, east, north)
     return shapely.union_all([within_bounds(land, bounds) for land in shapes("countries").values()])
+
+
+def _north_america(with_mexico: bool) -> shapely.Geometry:
+    countries = shapes("countries")
+    whole = [_USA, "Canada", "St. Pierre and Miquelon", *(["Mexico"] if with_mexico else [])]
+    others = [countries[name] for name in countries if name not in ("Mexico", "Venezuela", *whole)]
+    parts = shapely.get_parts(others)
+    caribbean = parts[shapely.within(parts, shapely.box(*_CARIBBEAN))]
+    return _in_one_piece(shapely.union_all([*(countries[name] for name in whole), *caribbean]))
 
 
 def holds(definition: str, lat: np.ndarray, lon: np.ndarray, margin: float = 0.3) -> np.ndarray:
@@ -98,17 +115,40 @@ def holds(definition: str, lat: np.ndarray, lon: np.ndarray, margin: float = 0.3
 def choose(request: str | tuple[float, ...] | None, lat: np.ndarray, lon: np.ndarray) -> str:
     """The definition of the region that a user asks for, or that suits the stations."""
     if request is None:
-        return CONUS if holds(CONUS, lat, lon).mean() > 0.5 else _box(_extent(lat, lon), lat, lon)
+        extent = _extent(lat, lon)
+        filled = (region for region in _named_around(lat, lon) if _share_in(region, extent) >= 0.4)
+        return next(filled, None) or _box(extent, lat, lon)
     if not isinstance(request, str):
         return _box(checked_box(request), lat, lon)
     return max(candidates(request), key=lambda found: holds(found, lat, lon).sum())
 
 
+def _named_around(lat: np.ndarray, lon: np.ndarray) -> Iterator[str]:
+    """The named regions that may suit stations which are mostly in the US, the likeliest first."""
+    in_conus = holds(CONUS, lat, lon)
+    if in_conus.mean() <= 0.5:
+        return
+    if np.ptp(lon) < 20:
+        state = max(shapes("states"), key=lambda name: holds(f"state:{name}", lat, lon, 0).sum())
+        if holds(f"state:{state}", lat, lon).mean() >= 0.9:
+            yield f"state:{state}"
+    if in_conus.mean() <= 0.95:
+        abroad = ~holds(f"country:{_USA}", lat, lon)
+        if abroad.mean() > 0.05 and (abroad & holds(_WITH_MEXICO, lat, lon)).mean() > 0.05:
+            yield choose(NORTH_AMERICA, lat, lon)
+    yield CONUS
+
+
+def _share_in(definition: str, bounds: tuple[float, ...]) -> float:
+    shape = outline(definition)
+    return within_bounds(shapely.box(*bounds), shape.bounds).intersection(shape).area / shape.area
+
+
 def candidates(request: str) -> list[str]:
-    """What a name or a file may mean. There are two Georgias."""
+    """What a name or a file may mean: there are two Georgias. The stations decide between them."""
     wanted = request.strip().lower()
     if wanted in _ALIASES:
-        return [_ALIASES[wanted]]
+        return list(_ALIASES[wanted])
     names, found = [], []
     for kind, layer in (("state", "states"), ("country", "countries")):
         for entry in _listing(layer):
@@ -173,4 +213,5 @@ def inset_file(name: str) -> str:
 
 def title(definition: str) -> str:
     kind, _, detail = definition.partition(":")
-    return {CONUS: "the contiguous US", "state": detail, "country": detail}.get(kind, "the region")
+    titles = {CONUS: "the contiguous US", NORTH_AMERICA: "North America"}
+    return detail if kind in ("state", "country") else titles.get(kind, "the region")

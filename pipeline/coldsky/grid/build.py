@@ -1,18 +1,19 @@
 """The grid stage: stations in, the contents of grid.nc out."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..geography.terrain import elevation_at
 from ..netcdf import Table
 from ..settings import Grid
 from ..variables import attributes
-from . import fields
-from .network import Network, layout
+from . import fields, scores
+from .fitted import FittedAtlas
+from .network import FURTHEST_KM, Network
 from .surface import Mapper
 
 _WGS84 = {
@@ -30,11 +31,9 @@ def grid_file(
     network: Network, attrs: Mapping[str, Any], settings: Grid, mapper: Mapper = map
 ) -> tuple[Table, dict[str, Any]]:
     """Variables and attributes. `attrs` are those of the stations."""
-    region, cells, used = layout(network, settings)
-    lat, lon = cells.centres()
-    elevation = elevation_at(lat, lon, settings.terrain).astype(np.float32)
-    surfaces = fields.fit(used, mapper)
-    results = fields.predict(surfaces, fields.points_at(lat, lon, elevation), mapper)
+    atlas = FittedAtlas.fit(network, attrs, settings, mapper)
+    cells, elevation = atlas.cells, atlas.heights[atlas.cells.used]
+    results = fields.predict(atlas.fields, fields.points_at(*cells.centres(), elevation), mapper)
     by_cell = {"elevation": elevation[:, None]}
     for name, (mean, deviation) in results.items():
         by_cell |= {name: mean, f"{name}_uncertainty": deviation}
@@ -57,16 +56,24 @@ def grid_file(
         else:
             table[name] = (("lat", "lon"), full[0], own)
 
-    return table, {
-        **attrs,
+    return table, _about(atlas, settings, mapper)
+
+
+def _about(atlas: FittedAtlas, settings: Grid, mapper: Mapper) -> dict[str, Any]:
+    surfaces = atlas.fields
+    left_out = fields.leave_one_out(surfaces, mapper)
+    skies = Counter(surfaces.stations["sky_source"].tolist())
+    return {
+        **atlas.attrs,
         "title": "coldsky grid of monthly sky temperature and radiative cooling",
-        "region": region,
-        "station_count": np.int32(len(used["station"])),
-        "highest_station": float(used["elevation"].max()),
+        "station_count": np.int32(len(surfaces.points)),
+        "sky_sources": json.dumps(dict(skies.most_common())),
+        "highest_station": float(surfaces.stations["elevation"].max()),
         "measured_stations": settings.measured,
         "insets": np.int32(settings.insets),
-        "max_distance": settings.max_distance or 400.0,
+        "max_distance": settings.max_distance or FURTHEST_KM,
         "terrain": Path(settings.terrain).name if settings.terrain else "Mapzen, from pvlib",
-        "covariances": json.dumps({k: v._asdict() for k, v in surfaces.covariances.items()}),
-        "cross_validation": json.dumps(fields.score(surfaces, mapper)),
+        "covariances": json.dumps({k: v._asdict() for k, v in surfaces.fit.covariances.items()}),
+        "sources": json.dumps(scores.by_source(surfaces, left_out, mapper)),
+        "cross_validation": json.dumps(scores.by_variable(surfaces, left_out)),
     }

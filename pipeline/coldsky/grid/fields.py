@@ -1,80 +1,114 @@
-"""The atlas's variables as fitted surfaces: `fit`, `predict` and `score`."""
+"""The atlas's variables as fitted surfaces."""
 
-from typing import NamedTuple, TypedDict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..geography import sphere, terrain
 from ..record import DAYS_IN_MONTH
 from ..variables import FAMILIES, VARIABLES
-from . import surface
-from .kriging import Covariance
-from .network import Network
+from . import pooling, reach, surface
+from .covariance import KIND, SITE, Covariance
+from .network import DEPRESSION, Network
 from .surface import Mapper
 
+_PERCENTAGES = "cool_sky_percent"
 _BOUNDS = {
     "cool_sky_percent": (0, 100),
     "summer_cool_sky_percent": (0, 100),
     "sky_emissivity": (0, np.inf),
 }
-_NINETY_PERCENT = 1.6449
+
+
+class Fit(NamedTuple):
+    """All that is learnt from the stations. grid.nc records it."""
+
+    covariances: dict[str, Covariance]
+    """By the first variable of each family."""
+    kinds: tuple[str, ...] = (pooling.OTHER,)
+    reference: int = 0
+    """The number of the kind whose values the atlas gives, or `NO_KIND`."""
+    as_in_format_1: bool = False
+    """Those grids follow a slope any distance, and are as unsure of 100 % as of 50 %."""
 
 
 class Fields(NamedTuple):
+    stations: Network
     points: np.ndarray
     values: dict[str, np.ndarray]
-    """By station and month. The summer variable has one column."""
-    covariances: dict[str, Covariance]
-
-
-class Scores(TypedDict):
-    values: int
-    rmse: float
-    bias: float
-    percent_inside_90: float
-    skill: float
-    rmse_by_month: list[float | None]
+    """By station and month. The summer variable has one column. A variable that is in none of
+    the `FAMILIES` is kriged with the depression."""
+    fit: Fit
 
 
 def points_at(lat: np.ndarray, lon: np.ndarray, elevation: np.ndarray) -> np.ndarray:
+    """Rows of position, height and the share of sea."""
     return np.column_stack([sphere.cartesian(lat, lon), elevation, terrain.sea_share(lat, lon)])
+
+
+def _labelled(places: np.ndarray, kind: np.ndarray | int) -> np.ndarray:
+    points = np.pad(places, [(0, 0), (0, 2)])
+    points[:, KIND] = kind
+    return points
+
+
+def through(stations: Network, fit: Fit) -> Fields:
+    """Surfaces through the stations, with what has been fitted already."""
+    places = points_at(stations["lat"], stations["lon"], stations["elevation"])
+    points = _labelled(places, pooling.kind_numbers(stations["kind"], fit.kinds))
+    points[:, SITE] = pooling.site_numbers(places)
+    values = {
+        name: stations[name].astype(float).reshape(len(points), -1)
+        for family in FAMILIES
+        for name in family
+        if name in stations
+    }
+    return Fields(stations, points, values, fit)
 
 
 def _fit_one(task: tuple[np.ndarray, np.ndarray]) -> Covariance:
     return surface.fit(*task)
 
 
-def fit(
-    stations: Network, mapper: Mapper = map, known: dict[str, Covariance] | None = None
-) -> Fields:
-    """Surfaces through the stations. Covariances that are `known` are not fitted again."""
-    points = points_at(stations["lat"], stations["lon"], stations["elevation"])
-    values = {
-        name: stations[name].astype(float).reshape(len(points), -1)
-        for family in FAMILIES
-        for name in family
-    }
+def fit(stations: Network, mapper: Mapper = map) -> Fields:
+    kinds = pooling.kinds_among(stations["kind"])
+    fields = through(stations, Fit({}, kinds))
     leaders = [family[0] for family in FAMILIES]
-    if known is None:
-        fitted = mapper(_fit_one, [(points, values[name]) for name in leaders])
-        known = dict(zip(leaders, fitted, strict=True))
-    return Fields(points, values, known)
+    fitted = mapper(_fit_one, [(fields.points, fields.values[name]) for name in leaders])
+    covariances = dict(zip(leaders, fitted, strict=True))
+    reference = pooling.reference_kind(fields.points, covariances[DEPRESSION])
+    return fields._replace(fit=Fit(covariances, kinds, reference))
 
 
-def predict(fields: Fields, targets: np.ndarray, mapper: Mapper = map) -> dict[str, np.ndarray]:
-    """Each variable's value and standard deviation, by target and month."""
+def sure_enough(fields: Fields, lat: np.ndarray, lon: np.ndarray, mapper: Mapper) -> np.ndarray:
+    """Which places the stations tell enough about, judged by the depression."""
+    targets = _labelled(points_at(lat, lon, np.zeros(len(lat))), 0)
+    shape = fields.fit.covariances[DEPRESSION]
+    return reach.sure_enough(fields.points, fields.values[DEPRESSION], shape, targets, mapper)
+
+
+def predict(fields: Fields, places: np.ndarray, mapper: Mapper = map) -> dict[str, np.ndarray]:
+    """Each variable's value and standard deviation, by place and month. See `points_at`."""
+    targets = _labelled(places, fields.fit.reference)
+    current = not fields.fit.as_in_format_1
+    held = reach.held_near(fields.points, targets) if current else targets
+    # A target that was moved has its value from there, but its variance from where it really is.
+    moved = np.flatnonzero((held != targets).any(axis=1))
+    asked = np.vstack([targets, held[moved]])
     results: dict[str, np.ndarray] = {}
-    for family in FAMILIES:
-        shape = fields.covariances[family[0]]
-        stacked = surface.predict(fields.points, _stack(fields, family), shape, targets, mapper)
-        results |= _unstack(fields, family, stacked)
+    for family, values, shape in _families(fields):
+        percentages = current and family[0] == _PERCENTAGES
+        stacked = surface.predict(fields.points, values, shape, asked, mapper, percentages)
+        stacked[0, moved] = stacked[0, len(targets) :]
+        results |= _unstack(fields, family, stacked[:, : len(targets)])
     for name, limits in _BOUNDS.items():
         np.clip(results[name][0], *limits, out=results[name][0])
     for name, (mean, _) in results.items():  # first, so that derived values agree to the last bit
         mean[:] = _rounded(name, mean)
     return {
         name: _rounded(name, np.array([mean, np.sqrt(variance)]))
-        for name, (mean, variance) in _with_derived(results).items()
+        for name, (mean, variance) in with_derived(results).items()
     }
 
 
@@ -84,34 +118,33 @@ def _rounded(name: str, values: np.ndarray) -> np.ndarray:
     return np.round(values * scale) / scale
 
 
-def score(fields: Fields, mapper: Mapper = map) -> dict[str, Scores]:
-    """Leave-one-out scores of each variable."""
+def leave_one_out(fields: Fields, mapper: Mapper = map) -> dict[str, np.ndarray]:
+    """Each variable's error and its stated variance, by station and month."""
     results: dict[str, np.ndarray] = {}
-    for family in FAMILIES:
-        shape = fields.covariances[family[0]]
-        stacked = surface.leave_one_out(fields.points, _stack(fields, family), shape, mapper)
+    for family, values, shape in _families(fields):
+        percentages = family[0] == _PERCENTAGES
+        stacked = surface.leave_one_out(fields.points, values, shape, mapper, percentages)
         results |= _unstack(fields, family, stacked)
     for name, limits in _BOUNDS.items():
         values = fields.values[name]
         results[name][0] = values - np.clip(values - results[name][0], *limits)
-    truth = _with_derived({name: np.array([v, v]) for name, v in fields.values.items()})
-    return {
-        name: _scores(error, np.sqrt(variance), truth[name][0])
-        for name, (error, variance) in _with_derived(results).items()
-        if np.isfinite(error).any()
-    }
+    return with_derived(results)
 
 
-def _stack(fields: Fields, family: tuple[str, ...]) -> np.ndarray:
-    return np.hstack([fields.values[name] for name in family])
+def _families(fields: Fields) -> Iterator[tuple[list[str], np.ndarray, Covariance]]:
+    """The variables that are kriged together, their values side by side, and their covariance."""
+    leader_of = {name: family[0] for family in FAMILIES for name in family}
+    for leader, shape in fields.fit.covariances.items():
+        family = [name for name in fields.values if leader_of.get(name, DEPRESSION) == leader]
+        yield family, np.hstack([fields.values[name] for name in family]), shape
 
 
-def _unstack(fields: Fields, family: tuple[str, ...], stacked: np.ndarray) -> dict[str, np.ndarray]:
+def _unstack(fields: Fields, family: list[str], stacked: np.ndarray) -> dict[str, np.ndarray]:
     ends = np.cumsum([fields.values[name].shape[1] for name in family])
     return dict(zip(family, np.split(stacked, ends[:-1], axis=-1), strict=True))
 
 
-def _with_derived(results: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def with_derived(results: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Adds the variables that must agree exactly with others."""
     air, depression = results["air_temperature"], results["sky_temperature_depression"]
     hours = (0.24 * DAYS_IN_MONTH).astype(air.dtype)
@@ -120,27 +153,3 @@ def _with_derived(results: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         "sky_temperature": np.array([air[0] - depression[0], air[1] + depression[1]]),
         "cool_sky_hours": np.array([percent[0] * hours, percent[1] * hours**2]),
     }
-
-
-def _scores(error: np.ndarray, deviation: np.ndarray, values: np.ndarray) -> Scores:
-    known = np.isfinite(error)
-    count = np.maximum(known.sum(axis=0), 1)
-    squared = np.where(known, error**2, 0)
-    anomaly = values - np.where(known, values, 0).sum(axis=0) / count
-    inside = np.abs(error[known]) <= _NINETY_PERCENT * deviation[known] + 1e-6
-    by_month = np.sqrt(squared.sum(axis=0) / count)
-    return {
-        "values": int(known.sum()),
-        "rmse": _short(np.sqrt(squared.sum() / known.sum())),
-        "bias": _short(-error[known].mean()),
-        "percent_inside_90": _short(100 * inside.mean()),
-        # The share of the stations' spread about each month's mean that the surface predicts
-        "skill": _short(1 - squared.sum() / max((anomaly[known] ** 2).sum(), 1e-12)),
-        "rmse_by_month": [
-            _short(v) if n else None for v, n in zip(by_month, known.any(axis=0), strict=True)
-        ],
-    }
-
-
-def _short(value: float) -> float:
-    return float(f"{value:.4g}")

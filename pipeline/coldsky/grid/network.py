@@ -18,9 +18,13 @@ from .cells import Cells, lay_cells
 from .surface import FEWEST_STATIONS
 
 Network: TypeAlias = dict[str, np.ndarray]
-"""Variables of a stations.nc, each with the stations as its first axis."""
+"""Variables of a stations.nc, each with the stations as its first axis, and their `kind`."""
 
+DEPRESSION = "sky_temperature_depression"
+FURTHEST_KM = 400.0
+"""No cell is further than this from a station, unless the settings say so."""
 _COLUMNS = ("station", "name", "lat", "lon", "elevation", "sky_source", "valid_years")
+_NOT_IN_FORMAT_1 = ("ghi", "net_longwave_day")
 _REACH = 500.0
 """Stations up to this many km outside the region still tell about it."""
 
@@ -32,9 +36,17 @@ class TooFewStations(ColdskyError):
 def network_of(stations: Mapping[Any, Any]) -> Network:
     """From a stations Dataset, or from arrays by name."""
     names = (*_COLUMNS, *(name for family in FAMILIES for name in family))
-    if lacking := [name for name in names if name not in stations]:
+    if lacking := [name for name in names if name not in stations and name not in _NOT_IN_FORMAT_1]:
         raise ColdskyError(f"the stations lack {', '.join(lacking)}. Give all of a stations.nc.")
-    return {name: np.asarray(stations[name]) for name in names}
+    network = {name: np.asarray(stations[name]) for name in names if name in stations}
+    network["state"] = np.asarray(stations.get("state", [""] * len(network["lat"])))
+    # Files of one family err differently if some have lost their cloud reports.
+    network["kind"] = network["sky_source"].astype(object)
+    for name in ("source_kind", "source_format"):
+        if name in stations:
+            network["kind"] = np.asarray(stations[name], object) + ", " + network["kind"]
+            break
+    return network
 
 
 def select(network: Network, rows: np.ndarray) -> Network:
@@ -42,7 +54,7 @@ def select(network: Network, rows: np.ndarray) -> Network:
 
 
 def _complete(network: Network) -> np.ndarray:
-    return np.isfinite(network["sky_temperature_depression"])
+    return np.isfinite(network[DEPRESSION])
 
 
 def shaping(network: Network, measured: str, cells: Cells | None = None) -> Network:
@@ -62,12 +74,15 @@ def layout(network: Network, settings: Grid) -> tuple[str, Cells, Network]:
     used = shaping(network, settings.measured)
     _require_enough(used, "", settings.measured == "check" and PYRGEOMETER in network["sky_source"])
     region = regions.choose(settings.region, used["lat"], used["lon"])
-    cells = lay_cells(
-        region, settings.resolution, used["lat"], used["lon"], settings.max_distance or 400
-    )
-    used = shaping(used, settings.measured, cells)
+    furthest = settings.max_distance or FURTHEST_KM
+    cells = lay_cells(region, settings.resolution, used["lat"], used["lon"], furthest)
+    return region, cells, within_reach(used, region, cells)
+
+
+def within_reach(used: Network, region: str, cells: Cells) -> Network:
+    used = shaping(used, "shape", cells)
     _require_enough(used, f" in or near {regions.title(region)}", False)
-    return region, cells, used
+    return used
 
 
 def _require_enough(used: Network, where: str, measured_left_out: bool) -> None:

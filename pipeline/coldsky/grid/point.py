@@ -1,97 +1,45 @@
 """The atlas's answer for any site."""
 
-import json
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any, NamedTuple, TypedDict
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from .. import netcdf
-from ..errors import ColdskyError
-from ..geography import regions, sphere
-from ..geography.terrain import elevation_at
-from ..settings import Grid
+from ..geography import sphere
 from ..variables import GRIDDED, VARIABLES
 from . import fields
-from .cells import Cells, cell_at
-from .kriging import Covariance
-from .network import Network, layout, network_of, shaping
+from .cells import cell_at
+from .fitted import FittedAtlas
+from .network import DEPRESSION, Network
 
-_DEPRESSION = "sky_temperature_depression"
+Answer: TypeAlias = dict[str, Any]
+"""What `point --json` prints. Its keys depend on the atlas's variables; docs/grid.md lists them."""
+
 _NEAREST = 5
-_CELLS = ("lat", "lon", "elevation")
 
 
-class FittedAtlas(NamedTuple):
-    stations: Network
-    attrs: Mapping[str, Any]
-    cells: Cells
-    heights: np.ndarray
-    fields: fields.Fields
+def locate(
+    atlas: FittedAtlas, lat: float, lon: float, elevation: float | None = None
+) -> np.ndarray | None:
+    """Where to evaluate the atlas: the site at its own height, or else the middle of its cell.
 
-    @classmethod
-    def of_grid(
-        cls, stations: Network, grid: Mapping[Any, Any], attrs: Mapping[str, Any]
-    ) -> "FittedAtlas":
-        """The surfaces that a grid was computed from."""
-        lat, lon, heights = (np.asarray(grid[name]) for name in _CELLS)
-        cells = Cells(lat, lon, np.isfinite(heights))
-        known = {name: Covariance(**v) for name, v in json.loads(attrs["covariances"]).items()}
-        used = shaping(stations, attrs["measured_stations"], cells)
-        return cls(stations, attrs, cells, heights, fields.fit(used, known=known))
-
-    @classmethod
-    def open(cls, name: str | Path | None) -> "FittedAtlas":
-        """A run's folder, or a stations.nc, which is fitted as a default run would fit it."""
-        path = netcdf.locate(name or netcdf.BUILTIN)
-        folder = path.parent if path.name == "grid.nc" else None if path.is_file() else path
-        table, attrs = netcdf.read_table(folder / "stations.nc" if folder else path, "stations.nc")
-        stations = network_of(netcdf.values_of(table))
-        if folder:
-            grid, grid_attrs = netcdf.read_table(folder / "grid.nc", "grid.nc", only=_CELLS)
-            netcdf.check_same_run(folder, attrs, grid_attrs)
-            return cls.of_grid(stations, netcdf.values_of(grid), grid_attrs)
-        region, cells, used = layout(stations, Grid())
-        heights = np.full(cells.used.shape, np.nan, np.float32)
-        heights[cells.used] = elevation_at(*cells.centres())
-        return cls(stations, attrs | {"region": region}, cells, heights, fields.fit(used))
-
-
-def locate(atlas: FittedAtlas, lat: float, lon: float, elevation: float | None) -> np.ndarray:
-    """Where to evaluate the atlas: the site at its own height, or else the middle of its cell."""
-    if elevation is not None and not -500 <= elevation <= 9000:
-        raise ColdskyError(f"an elevation of {elevation:g} m is outside -500 to 9000. Give metres.")
+    It is None outside the atlas.
+    """
     if not (abs(lat) <= 90 and abs(lon) <= 360 and (cell := cell_at(atlas.cells, lat, lon))):
-        raise ColdskyError(_refusal(atlas, lat, lon))
+        return None
     if elevation is not None:
         return np.array([lat, lon, elevation])
     return np.array([atlas.cells.lat[cell[0]], atlas.cells.lon[cell[1]], atlas.heights[cell]])
 
 
-def _refusal(atlas: FittedAtlas, lat: float, lon: float) -> str:
-    problem = f"{lat:g}, {lon:g} is outside the atlas of {regions.title(atlas.attrs['region'])}."
-    guesses = {
-        "West longitudes are negative.": [(lat, -lon)],
-        "South latitudes are negative.": [(-lat, lon), (-lat, -lon)],
-        "Latitude comes first.": [(lon, lat), (lon, -lat), (-lon, lat)],
-    }
-    for hint, places in guesses.items() if np.isfinite(lat + lon) else ():
-        for place in places:
-            if cell_at(atlas.cells, *place):
-                return f"{problem} {hint} Did you mean {place[0]:g} {place[1]:g}?"
-    return f"{problem} Make an atlas of its region with `coldsky run`, and name that with --atlas."
-
-
 def answers(
-    atlas: FittedAtlas, sites: list[tuple[float, float]], targets: np.ndarray
-) -> list[dict[str, Any]]:
+    atlas: FittedAtlas, sites: Sequence[tuple[float, float]], targets: np.ndarray
+) -> list[Answer]:
     """For each site, evaluated at its row of `targets`, twelve values of each variable."""
-    results = fields.predict(atlas.fields, fields.points_at(*targets.T))
-    highest = atlas.fields.points[:, 3].max()
-    found = []
-    for i, (lat, lon) in enumerate(sites):
-        answer: dict[str, Any] = {
+    columns = _monthly_columns(atlas, targets)
+    highest = atlas.fields.stations["elevation"].max()
+    return [
+        {
             "lat": lat,
             "lon": lon,
             "elevation": round(float(targets[i, 2]), 1),
@@ -100,18 +48,29 @@ def answers(
             "model": atlas.attrs["model"],
             "cool_sky_threshold": float(atlas.attrs["cool_sky_threshold"]),
             "month": list(range(1, 13)),
+            **{key: rows[i] for key, rows in columns.items()},
+            "atlas": atlas.name,
+            "nearest_stations": _nearest(atlas.stations, lat, lon),
         }
-        for name in GRIDDED:
-            (mean, deviation), listed = results[name][:, i], _lister(name)
-            if len(mean) == 12:
-                answer |= {name: listed(mean), f"{name}_uncertainty": listed(deviation)}
-        found.append(answer | {"nearest_stations": _nearest(atlas.stations, lat, lon)})
-    return found
+        for i, (lat, lon) in enumerate(sites)
+    ]
 
 
-def _lister(name: str) -> Callable[[np.ndarray], list[float | None]]:
+def _monthly_columns(atlas: FittedAtlas, targets: np.ndarray) -> dict[str, list[list[Any]]]:
+    """Each monthly variable and its uncertainties, by target and month."""
+    results = fields.predict(atlas.fields, fields.points_at(*targets.T))
+    columns = {}
+    for name in dict.fromkeys((*GRIDDED, *results)):
+        if name in results and results[name].shape[-1] == 12:
+            mean, deviation = results[name]
+            columns[name] = _listed(name, mean)
+            columns[f"{name}_uncertainty"] = _listed(name, deviation)
+    return columns
+
+
+def _listed(name: str, values: np.ndarray) -> list[list[Any]]:
     digits = VARIABLES[name].decimals + 2
-    return lambda values: [None if np.isnan(v) else round(float(v), digits) for v in values]
+    return [[None if np.isnan(v) else round(v, digits) for v in row] for row in values.tolist()]
 
 
 def _nearest(stations: Network, lat: float, lon: float) -> list[dict[str, Any]]:
@@ -141,8 +100,8 @@ def compare_with_measured(atlas: FittedAtlas, measured: Network) -> list[Compari
     """Each measured month beside the atlas's depression there, at the station's own height."""
     lat, lon = measured["lat"], measured["lon"]
     points = fields.points_at(lat, lon, measured["elevation"])
-    mapped, deviation = fields.predict(atlas.fields, points)[_DEPRESSION]
-    observed = measured[_DEPRESSION]
+    mapped, deviation = fields.predict(atlas.fields, points)[DEPRESSION]
+    observed = measured[DEPRESSION]
     return [
         {
             "station": str(measured["station"][i]),

@@ -9,13 +9,17 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .kriging import Covariance, Kriging, fit_covariance
+from .covariance import HEIGHT, KIND, POSITION, Covariance
+from .kriging import Kriging, patterns
+from .likelihood import fit_covariance
 
 FEWEST_STATIONS = 6
 MOST_IN_ONE_PATCH = 2500
 _PATCH_CORE, _PATCH_WITH_MARGIN = 400, 900
 _FIT_BLOCK, _FIT_BLOCKS = 500, 4
 _TILE = 8192
+_MOST_GAPS = 0.3
+"""A column that lacks more of the stations than this is quicker with a factorisation of its own."""
 
 Mapper: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 """Like `map`, and perhaps parallel."""
@@ -28,7 +32,7 @@ class _Cut(NamedTuple):
 
     def beyond(self, points: np.ndarray) -> np.ndarray:
         """Distance in km on the wrong side of the cut."""
-        return points[:, :3] @ self.direction - self.position
+        return points[:, POSITION] @ self.direction - self.position
 
     def weight(self, points: np.ndarray) -> np.ndarray:
         t = np.clip(0.5 - self.beyond(points) / (2 * self.half_width), 0, 1)
@@ -42,7 +46,7 @@ def _halves(
     if len(members) <= size:
         yield members, cuts
         return
-    places = points[members, :3]
+    places = points[members, POSITION]
     direction = np.linalg.eigh(np.cov(places.T))[1][:, -1]
     along = places @ direction
     order, middle = np.argsort(along, kind="stable"), len(members) // 2
@@ -68,39 +72,79 @@ def _patches(points: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, tuple
         yield members, members[: len(core)], cuts
 
 
-def _groups(values: np.ndarray) -> list[tuple[np.ndarray, list[int]]]:
-    """The columns that the same stations have, with those stations, if they are enough."""
-    columns: dict[bytes, list[int]] = {}
-    for index, present in enumerate(np.isfinite(values).T):
-        if present.sum() >= FEWEST_STATIONS:
-            columns.setdefault(present.tobytes(), []).append(index)
-    return [(np.flatnonzero(np.frombuffer(key, bool)), group) for key, group in columns.items()]
+def _groups(points: np.ndarray, values: np.ndarray) -> list[tuple[np.ndarray, list[int]]]:
+    """Stations and the columns that are kriged on them together. Most input gives one group.
+
+    The columns of a group have the same highest station, since targets are held at its height.
+    """
+    groups: list[tuple[np.ndarray, list[int]]] = []
+    for present, columns in sorted(_usable(values), key=lambda pattern: -pattern[0].sum()):
+        for stations, together in groups:
+            few_gaps = present.sum() >= (1 - _MOST_GAPS) * (stations | present).sum()
+            if few_gaps and points[present, HEIGHT].max() == points[stations, HEIGHT].max():
+                stations |= present
+                together += columns
+                break
+        else:
+            groups.append((present.copy(), columns))
+    return [(np.flatnonzero(stations), columns) for stations, columns in groups]
+
+
+def _usable(values: np.ndarray) -> list[tuple[np.ndarray, list[int]]]:
+    return [pattern for pattern in patterns(values) if pattern[0].sum() >= FEWEST_STATIONS]
 
 
 def fit(points: np.ndarray, values: np.ndarray) -> Covariance:
     """The covariance of the columns that vary, fitted on a few compact blocks of stations."""
-    usable = [column for _, columns in _groups(values) for column in columns]
+    kinds = int(points[:, KIND].max()) + 1
+    usable = [column for _, columns in _usable(values) for column in columns]
     if not usable:
-        return Covariance()
+        return Covariance(noise=(1.0,) * kinds)
     values = values[:, usable]
     spread = np.nanstd(values, axis=0)
     values = values[:, spread >= spread.max() / 3]  # not the months when every sky is cool
-    stations = np.flatnonzero(np.isfinite(values).all(axis=1))
-    fullest, columns = max(_groups(values), key=lambda group: len(group[0]))
-    if len(stations) < max(0.7 * len(fullest), FEWEST_STATIONS):
-        stations, values = fullest, values[:, columns]
-    blocks = [members for members, _ in _halves(points, stations, _FIT_BLOCK)]
+    present = np.isfinite(values).all(axis=1)
+    fullest, columns = max(_usable(values), key=lambda pattern: pattern[0].sum())
+    if present.sum() < max(0.7 * fullest.sum(), FEWEST_STATIONS):
+        present, values = fullest, values[:, columns]
+    blocks = [members for members, _ in _halves(points, np.flatnonzero(present), _FIT_BLOCK)]
     chosen = np.unique(np.linspace(0, len(blocks) - 1, _FIT_BLOCKS).round().astype(int))
-    return fit_covariance([(points[blocks[i]], values[blocks[i]]) for i in chosen])
+    return fit_covariance([(points[blocks[i]], values[blocks[i]]) for i in chosen], kinds)
 
 
-def _tile(task: tuple[np.ndarray, np.ndarray, Covariance, np.ndarray]) -> np.ndarray:
-    points, values, shape, targets = task
-    return np.array(Kriging(points, values, shape).predict(targets), np.float32)
+class _Task(NamedTuple):
+    points: np.ndarray
+    values: np.ndarray
+    shape: Covariance
+    percentages: bool
 
 
-def _left_out(task: tuple[np.ndarray, np.ndarray, Covariance]) -> np.ndarray:
-    return np.array(Kriging(*task).leave_one_out())
+def _tile(job: tuple[_Task, np.ndarray]) -> np.ndarray:
+    task, targets = job
+    mean, variance = Kriging(task.points, task.values, task.shape).predict(targets)
+    if task.percentages:
+        variance *= _room_to_err(mean, task.values)
+    return np.array([mean, variance], np.float32)
+
+
+def _left_out(task: _Task) -> np.ndarray:
+    error, variance = Kriging(task.points, task.values, task.shape).leave_one_out()
+    if task.percentages:
+        variance *= _room_to_err(task.values - error, task.values)
+    return np.array([error, variance])
+
+
+def _room_to_err(expected: np.ndarray, at_stations: np.ndarray) -> np.ndarray:
+    """The variance of a percentage, relative to the stations' mean: small toward 0 and 100.
+
+    The power and the floor make the 90 % intervals of TMY2 and TMY3 hold in each part of the range.
+    """
+
+    def room(percent: np.ndarray) -> np.ndarray:
+        share = np.clip(percent / 100, 0, 1)
+        return (share * (1 - share) + 0.002) ** (4 / 3)
+
+    return room(expected) / np.nanmean(room(at_stations), axis=0)
 
 
 def predict(
@@ -109,21 +153,23 @@ def predict(
     shape: Covariance,
     targets: np.ndarray,
     mapper: Mapper = map,
+    percentages: bool = False,
 ) -> np.ndarray:
     """Mean and variance, by target and column. A station missing in a column is left out of it."""
     result = np.full((2, len(targets), values.shape[1]), np.nan, np.float32)
     tasks, places = [], []
-    for stations, columns in _groups(values):
+    for stations, columns in _groups(points, values):
         result[..., columns] = 0
         # Above the highest station the trend with height is unknown, so it is not followed.
         held = targets.copy()
-        held[:, 3] = np.minimum(held[:, 3], points[stations, 3].max())
+        held[:, HEIGHT] = np.minimum(held[:, HEIGHT], points[stations, HEIGHT].max())
         for members, _, cuts in _patches(points[stations]):
             weight = np.prod([np.ones(len(held)), *(cut.weight(held) for cut in cuts)], axis=0)
             patch, reached = stations[members], np.flatnonzero(weight)
+            task = _Task(points[patch], values[np.ix_(patch, columns)], shape, percentages)
             for start in range(0, len(reached), _TILE):
                 rows = reached[start : start + _TILE]
-                tasks.append((points[patch], values[np.ix_(patch, columns)], shape, held[rows]))
+                tasks.append((task, held[rows]))
                 places.append((rows[:, None], columns, weight[rows, None].astype(np.float32)))
     for (rows, columns, weight), tile in zip(places, mapper(_tile, tasks), strict=True):
         result[:, rows, columns] += weight * tile
@@ -131,15 +177,19 @@ def predict(
 
 
 def leave_one_out(
-    points: np.ndarray, values: np.ndarray, shape: Covariance, mapper: Mapper = map
+    points: np.ndarray,
+    values: np.ndarray,
+    shape: Covariance,
+    mapper: Mapper = map,
+    percentages: bool = False,
 ) -> np.ndarray:
-    """Error and its stated variance, by station and column."""
+    """Error and its stated variance, by station and column, with each site left out in turn."""
     result = np.full((2, *values.shape), np.nan)
     tasks, places = [], []
-    for stations, columns in _groups(values):
+    for stations, columns in _groups(points, values):
         for members, core, _ in _patches(points[stations]):
             patch = stations[members]
-            tasks.append((points[patch], values[np.ix_(patch, columns)], shape))
+            tasks.append(_Task(points[patch], values[np.ix_(patch, columns)], shape, percentages))
             places.append((stations[core][:, None], columns))
     for (rows, columns), scores in zip(places, mapper(_left_out, tasks), strict=True):
         result[:, rows, columns] = scores[:, : len(rows)]

@@ -13,8 +13,9 @@ import numpy as np
 from .. import netcdf
 from ..geography import regions
 from ..grid.build import grid_file
+from ..grid.fitted import FittedAtlas
 from ..grid.network import TooFewStations, network_of, select
-from ..grid.point import FittedAtlas, compare_with_measured
+from ..grid.point import compare_with_measured
 from ..runtime.execution import Runner
 from ..runtime.outputs import Outputs
 from ..settings import Grid
@@ -69,5 +70,6 @@ def _describe(grid: netcdf.Table, about: dict[str, Any]) -> GridReport:
         "cells": int(np.isfinite(values["elevation"]).sum()),
         "stations": int(about["station_count"]),
         "covariances": json.loads(about["covariances"]),
+        "sources": json.loads(about["sources"]),
         "cross_validation": json.loads(about["cross_validation"]),
     }

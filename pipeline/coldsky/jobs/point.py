@@ -1,32 +1,121 @@
 """`coldsky point`: an atlas's answer for one place, or for a table of sites."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import ColdskyError
-from ..grid.point import FittedAtlas, answers, locate
+from .. import netcdf
+from ..errors import ColdskyError, UsageError
+from ..geography import regions
+from ..grid.fitted import FittedAtlas
+from ..grid.names import find_station, full_name
+from ..grid.point import Answer, answers, locate
+
+_MEXICO = "country:Mexico"
 
 
-def at_place(lat: float, lon: float, elevation: float | None, atlas: str | None) -> dict[str, Any]:
-    fitted = FittedAtlas.open(atlas)
-    return answers(fitted, [(float(lat), float(lon))], locate(fitted, lat, lon, elevation)[None])[0]
+class _Place(NamedTuple):
+    lat: float
+    lon: float
+    elevation: float | None
 
 
-def at_sites(sites: Path, atlas: str | None) -> list[dict[str, Any]]:
+class _Atlases:
+    """Those that may answer, in the order in which they are tried. Each is opened when needed."""
+
+    def __init__(self, name: str | None) -> None:
+        self.names = [name] if name else [netcdf.BUILTIN]
+        self._opened: dict[str, FittedAtlas] = {}
+
+    def open(self, name: str) -> FittedAtlas:
+        if name not in self._opened:
+            self._opened[name] = FittedAtlas.open(name)
+        return self._opened[name]
+
+    def __iter__(self) -> Iterator[FittedAtlas]:
+        return map(self.open, self.names)
+
+    def widest(self) -> FittedAtlas:
+        return self.open(self.names[-1])
+
+
+def at_place(
+    lat: float | str, lon: float | None, elevation: float | None, atlas: str | None
+) -> Answer:
+    """Without `lon`, `lat` is a station's name or id, and the place is at the station's height."""
+    atlases, station = _Atlases(atlas), {}
+    if lon is None:
+        if not isinstance(lat, str):
+            raise UsageError("give a longitude too, or a station's name or id as text.")
+        stations = atlases.widest().stations
+        row = find_station(stations, lat)
+        station = {"station": str(stations["station"][row]), "name": full_name(stations, row)}
+        lat, lon = stations["lat"][row], stations["lon"][row]
+        if elevation is None:
+            elevation = float(stations["elevation"][row])
+    (answer,) = _answers(atlases, [_Place(float(lat), float(lon), elevation)])
+    if "error" in answer:
+        raise ColdskyError(answer["error"])
+    return station | answer
+
+
+def at_sites(sites: Path, atlas: str | None) -> list[Answer]:
     from ..readers.sites import read_sites
 
-    places, fitted = read_sites(sites), FittedAtlas.open(atlas)
-    results: list[dict[str, Any]] = [{"name": p.name, "lat": p.lat, "lon": p.lon} for p in places]
-    targets = {}
+    rows = read_sites(sites)
+    found = _answers(_Atlases(atlas), [_Place(row.lat, row.lon, row.elevation) for row in rows])
+    return [{"name": row.name} | answer for row, answer in zip(rows, found, strict=True)]
+
+
+def _answers(atlases: _Atlases, places: Sequence[_Place]) -> list[Answer]:
+    """Each place's answer from the first atlas that holds it, or else an `error`."""
+    found: list[Answer] = [{"lat": place.lat, "lon": place.lon} for place in places]
+    targets: dict[str, dict[int, np.ndarray]] = {}
     for index, place in enumerate(places):
         try:
-            targets[index] = locate(fitted, place.lat, place.lon, place.elevation)
+            name, target = _located(atlases, place)
+            targets.setdefault(name, {})[index] = target
         except ColdskyError as error:
-            results[index]["error"] = str(error)
-    inside = [(places[index].lat, places[index].lon) for index in targets]
-    found = answers(fitted, inside, np.reshape(list(targets.values()), (-1, 3)))
-    for index, answer in zip(targets, found, strict=True):
-        results[index] |= answer
-    return results
+            found[index]["error"] = str(error)
+    for name, rows in targets.items():
+        sites = [places[index][:2] for index in rows]
+        answered = answers(atlases.open(name), sites, np.array(list(rows.values())))
+        for index, answer in zip(rows, answered, strict=True):
+            found[index] = answer
+    return found
+
+
+def _located(atlases: _Atlases, place: _Place) -> tuple[str, np.ndarray]:
+    if place.elevation is not None and not -500 <= place.elevation <= 9000:
+        raise ColdskyError(
+            f"an elevation of {place.elevation:g} m is outside -500 to 9000. Give metres."
+        )
+    for atlas in atlases:
+        if (target := locate(atlas, *place)) is not None:
+            return atlas.name, target
+    raise ColdskyError(_refusal(atlases.widest(), place.lat, place.lon))
+
+
+def _refusal(atlas: FittedAtlas, lat: float, lon: float) -> str:
+    region = atlas.attrs["region"]
+    problem = f"{lat:g}, {lon:g} is outside the atlas of {regions.title(region)}."
+    remedy = "Make an atlas of its region with `coldsky run`, and name that with --atlas."
+    if not np.isfinite(lat + lon):
+        return f"{problem} Give two decimal numbers."
+    guesses = {
+        "West longitudes are negative.": [(lat, -lon)],
+        "South latitudes are negative.": [(-lat, lon), (-lat, -lon)],
+        "Latitude comes first.": [(lon, lat), (lon, -lat), (-lon, lat)],
+    }
+    place = np.array([lat]), np.array([lon])
+    if region == regions.NORTH_AMERICA and regions.holds(_MEXICO, *place, 0.1)[0]:
+        return f"{problem} Mexico is not covered. {remedy}"
+    if regions.holds(region, *place, 0)[0]:
+        return f"{problem} No station is near enough to it. {remedy}"
+    for hint, others in guesses.items():
+        for other in others:
+            if locate(atlas, *other) is not None:
+                return f"{problem} {hint} Did you mean {other[0]:g} {other[1]:g}?"
+    return f"{problem} {remedy}"

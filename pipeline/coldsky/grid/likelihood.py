@@ -1,0 +1,130 @@
+"""Fits a `Covariance` to stations, by restricted maximum likelihood."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.spatial.distance import cdist
+
+from .covariance import HEIGHT, KIND, POSITION, SEA, SITE, Covariance
+from .kriging import Kriging
+
+
+class _Range(NamedTuple):
+    lowest: float
+    usual: float
+    highest: float
+    width: float = 3.0
+    """Of a weak pull toward the usual value, in log units. It matters where stations are few."""
+
+
+_ALWAYS = {
+    "regional_km": _Range(30, 1500, 1e4),
+    "local_km": _Range(10, 1000, 1e5),
+    "height_m": _Range(50, 2000, 1e5),
+    "sea": _Range(0.05, 2, 100),
+    "local": _Range(1e-3, 0.3, 100),
+    "nugget": _Range(2e-3, 0.05, 100),
+}
+_IF_SITES_ARE_SHARED = {"shared": _Range(0.01, 0.5, 0.99, width=1)}
+_IF_KINDS_DIFFER = {
+    "offset": _Range(1e-5, 0.03, 100),
+    "drift": _Range(1e-5, 0.03, 100),
+    "drift_km": _Range(200, 1000, 1e4, width=1),
+}
+_NOISE = _Range(0.02, 1, 50, width=1)
+
+
+def fit_covariance(blocks: Sequence[tuple[np.ndarray, np.ndarray]], kinds: int) -> Covariance:
+    """Over blocks of points and values without gaps, which are taken as independent."""
+    from scipy.optimize import minimize
+
+    ranges = dict(_ALWAYS)
+    if any(len(np.unique(points[:, SITE])) < len(points) for points, _ in blocks):
+        ranges |= _IF_SITES_ARE_SHARED
+    noises = []
+    if kinds > 1:
+        ranges |= _IF_KINDS_DIFFER
+        noises = [_NOISE] * kinds
+    lowest, usual, highest, width = np.array([*ranges.values(), *noises]).T
+    separations = [squared_separations(points) for points, _ in blocks]
+
+    def covariance(numbers: Sequence[float]) -> Covariance:
+        named = dict(zip(ranges, numbers, strict=False))
+        return Covariance(**named, noise=tuple(numbers[len(ranges) :]) or (1.0,))
+
+    def cost(logs: np.ndarray) -> tuple[float, np.ndarray]:
+        pull = (logs - np.log(usual)) / width
+        total, slope = pull @ pull, 2 * pull / width
+        for block, squares in zip(blocks, separations, strict=True):
+            value, slopes = deviance(*block, squares, covariance(np.exp(logs).tolist()))
+            total += value
+            slope += [*(getattr(slopes, name) for name in ranges), *slopes.noise[: len(noises)]]
+        return float(total), slope
+
+    bounds = list(zip(np.log(lowest), np.log(highest), strict=True))
+    options = {"gtol": 0.05, "ftol": 0}
+    found = minimize(cost, np.log(usual), jac=True, bounds=bounds, options=options)
+    # Rounded, so that another machine's last bits give the same grid.
+    return covariance([float(f"{value:.3g}") for value in np.exp(found.x)])
+
+
+def squared_separations(points: np.ndarray) -> list[np.ndarray]:
+    """In position, in height and in the share of sea."""
+    parts = points[:, POSITION], points[:, [HEIGHT]], points[:, [SEA]]
+    return [cdist(part, part, "sqeuclidean") for part in parts]
+
+
+def deviance(
+    points: np.ndarray, values: np.ndarray, squares: list[np.ndarray], shape: Covariance
+) -> tuple[float, Covariance]:
+    """−2 log likelihood of the mean column, and its slope in the logarithm of each parameter.
+
+    In the terms of `Kriging`, with each column's s² solved for,
+
+        deviance = log |K| + 2 log |R| + freedom × mean(log s²)
+
+    and its change with K is the sum of dK times the matrix `slope`, Q − mean(α αᵀ / s²).
+    """
+    chord = np.sqrt(squares[0])
+    scaled = chord * (3**0.5 / shape.regional_km)
+    decay = np.exp(-scaled)
+    lengths = shape.local_km, shape.height_m, shape.sea
+    apart = np.sqrt(sum(part / length**2 for part, length in zip(squares, lengths, strict=True)))
+    local = shape.local * np.exp(-apart)
+    matrix = (1 + scaled) * decay + local
+    pairs, noise = shape.noise_among(points)
+    matrix[pairs] += noise
+    kind = points[:, KIND].astype(int)
+    alike = (kind[:, None] == kind) & (len(shape.noise) > 1)
+    drifted = chord[alike] / shape.drift_km
+    drift = shape.drift * np.exp(-drifted)
+    matrix[alike] += shape.offset + drift
+
+    model = Kriging(points, values, shape, matrix)
+    (solution,) = model.solutions
+    variance = solution.variance + 1e-12
+    inverse = np.tril(lapack.dlauum(model.whiten, lower=True)[0])
+    taken = np.column_stack(
+        [model.whiten.T @ solution.basis, solution.weights / np.sqrt(variance * len(variance))]
+    )
+    slope = inverse + np.tril(inverse, -1).T - taken @ taken.T
+    log_determinant = -2 * np.log(np.abs([*np.diag(model.whiten), *np.diag(solution.unmix)])).sum()
+
+    local *= slope
+    along = local / np.maximum(apart, 1e-12)
+    by_length = [np.vdot(along, s) / length**2 for s, length in zip(squares, lengths, strict=True)]
+    noise *= slope[pairs]
+    drift *= slope[alike]
+    return log_determinant + solution.freedom * np.log(variance).mean(), Covariance(
+        np.vdot(slope * decay, scaled**2),
+        *by_length,
+        local=local.sum(),
+        nugget=noise.sum(),
+        shared=noise[pairs[0] != pairs[1]].sum(),
+        offset=shape.offset * slope[alike].sum(),
+        drift=drift.sum(),
+        drift_km=drift @ drifted,
+        noise=tuple(np.bincount(kind[pairs[0]], noise, len(shape.noise))),
+    )
