@@ -23,12 +23,17 @@ def planck(wavelength: Array, temperature: Array) -> Array:
 
 def band_emission(temperature: Array, band: tuple[float, float] = WINDOW) -> Array:
     """π ∫ B(λ, T) dλ over a band, in W/m²."""
-    nodes, weights = np.polynomial.legendre.leggauss(32)
+    nodes, weights = _gauss_rule()
     # In log λ the integrand is smooth enough for one rule, however wide the band.
     half_width = np.log(band[1] / band[0]) / 2
     wavelengths = band[0] * np.exp(half_width * (nodes + 1))
     weights = np.pi * half_width * weights * wavelengths
     return elementwise(lambda t: planck(wavelengths, t[..., None]) @ weights, temperature)
+
+
+@cache
+def _gauss_rule() -> tuple[np.ndarray, np.ndarray]:
+    return np.polynomial.legendre.leggauss(32)
 
 
 def window_fraction(temperature: Array, band: tuple[float, float] = WINDOW) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..physics import radiation, sky_radiance, spectral
+from ..physics import material, radiation, sky_radiance, spectral
 from ..record import Record, extremes
 from ..settings import Radiator
 
@@ -25,6 +25,11 @@ def hourly_cooling(record: Record, radiator: Radiator) -> dict[str, np.ndarray]:
         convection=radiator.convection,
         tilt=radiator.tilt,
     )
+    if radiator.temperature_offset and radiator.outside_emissivity is not None:
+        # Outside the window the sky, like the ground, is black at air temperature.
+        surface = material.emission_outside_window(temperature + radiator.temperature_offset)
+        exchanged = surface - material.emission_outside_window(temperature)
+        power += (radiator.outside_emissivity - radiator.emissivity) * exchanged
     return {
         "net_longwave": radiation.black_body(temperature) - longwave,
         "selective_depression": selective,

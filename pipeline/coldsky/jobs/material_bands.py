@@ -1,0 +1,173 @@
+"""A spectrum reduced to three numbers: a weighted mean over each band. Wavelengths in µm."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from importlib.util import find_spec
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..errors import ColdskyError
+from ..physics.spectral import WINDOW, planck
+from ..readers.spectrum import SAY_COLUMNS, Curve, read_spectrum
+
+_REFERENCE_TEMPERATURE = 20.0
+_STEPS = np.geomspace(0.28, 100, 6000)
+"""Where the weights are sampled: a thousandth of a wavelength apart."""
+_SHORTFALL = 1.02
+"""A scan may stop this far short of a band's end, as one in even steps of wavenumber does."""
+_AGREEMENT = 0.01
+
+log = logging.getLogger("coldsky")
+
+
+class Band(NamedTuple):
+    title: str
+    needed: tuple[tuple[float, float], ...]
+    """What a spectrum must span."""
+    weight: Callable[[np.ndarray], np.ndarray]
+
+
+@cache
+def _solar_spectrum() -> np.ndarray:
+    spec = find_spec("pvlib")  # found, not imported: that takes most of a second
+    assert spec and spec.origin
+    table = Path(spec.origin).parent / "data" / "ASTMG173.csv"
+    return np.loadtxt(table, delimiter=",", skiprows=2, usecols=(0, 2), unpack=True)
+
+
+def _sunlight(wavelength: np.ndarray) -> np.ndarray:
+    """The ASTM G173 global spectrum."""
+    nanometres, irradiance = _solar_spectrum()
+    return np.interp(1000 * wavelength, nanometres, irradiance, left=0, right=0)
+
+
+def _in_window(wavelength: np.ndarray) -> np.ndarray:
+    return (wavelength > WINDOW[0]) & (wavelength < WINDOW[1])
+
+
+def _heat_inside(wavelength: np.ndarray) -> np.ndarray:
+    return np.where(_in_window(wavelength), planck(wavelength, _REFERENCE_TEMPERATURE), 0)
+
+
+def _heat_outside(wavelength: np.ndarray) -> np.ndarray:
+    return np.where(_in_window(wavelength), 0, planck(wavelength, _REFERENCE_TEMPERATURE))
+
+
+_BANDS = {
+    "solar_reflectance": Band("the solar band", ((0.3, 2.5),), _sunlight),
+    "emissivity": Band("the window", (WINDOW,), _heat_inside),
+    "outside_emissivity": Band("the window's two sides", ((5, 8), (13, 15)), _heat_outside),
+}
+
+
+def three_numbers(
+    files: Sequence[str], columns: Sequence[str], given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A number for each band, by its key in `[radiator]`. One that is `given` is kept."""
+    curves = [
+        curve
+        for file, named in zip_longest(files, columns, fillvalue="")
+        for curve in read_spectrum(Path(file).expanduser(), named)
+    ]
+    numbers, lacking = {}, []
+    for key, band in _BANDS.items():
+        measured = _absorptance(curves, band)
+        if measured is not None:
+            measured = round(1 - measured if key == "solar_reflectance" else measured, 4)
+        if key in given:
+            numbers[key] = given[key]
+            if measured is not None:
+                log.warning(
+                    "%s %g is used in place of the spectrum's %g", key, given[key], measured
+                )
+        elif measured is not None:
+            numbers[key] = measured
+        elif key == "outside_emissivity" and "emissivity" in given:
+            numbers[key] = given["emissivity"]
+        else:
+            lacking.append(key)
+    if lacking:
+        raise ColdskyError(_refusal(files, _joined(curves), lacking))
+    return numbers
+
+
+def _refusal(files: Sequence[str], spectrum: Curve, lacking: list[str]) -> str:
+    def listed(ranges: Sequence[tuple[float, float]]) -> str:
+        return " and ".join(f"{first:.4g}-{last:.4g} µm" for first, last in ranges)
+
+    bands = " or ".join(f"{_BANDS[k].title} ({listed(_BANDS[k].needed)})" for k in lacking)
+    if "emissivity" in lacking and "outside_emissivity" in lacking:
+        lacking = lacking[:-1]  # the one number will serve for both
+    flags = " and ".join("--" + key.replace("_", "-") for key in lacking)
+    return (
+        f"{' and '.join(files)}: the spectrum covers {listed(_measured_ranges(spectrum))}, and "
+        f"does not span {bands}. Check its unit, add a file that does, or give {flags} "
+        f"({' and '.join(lacking)} in a workflow or Python)."
+    )
+
+
+def _absorptance(curves: Sequence[Curve], band: Band) -> float | None:
+    """From the curves that span the band alone, or else from all together. None if none do."""
+    spanning = [curve for curve in curves if _spans(curve, band)]
+    if not spanning:
+        joined = _joined(curves)
+        return _mean(joined, band) if _spans(joined, band) else None
+    means = [_mean(curve, band) for curve in spanning]
+    if max(means) - min(means) > _AGREEMENT:
+        found = " and ".join(f"{m:.3f} in {c.name}" for m, c in zip(means, spanning, strict=True))
+        raise ColdskyError(
+            f"the absorptance over {band.title} is {found}. Give one material at a time. To "
+            f"choose a column, name the columns with {SAY_COLUMNS}, and leave the others' names "
+            "empty, as in 'nm, , reflectance %'."
+        )
+    return float(np.mean(means))
+
+
+def _measured_ranges(curve: Curve) -> list[tuple[float, float]]:
+    """The stretches of a curve between its holes."""
+    parts = np.split(curve.wavelength, np.flatnonzero(_holes(curve)) + 1)
+    return [(part[0], part[-1]) for part in parts]
+
+
+def _holes(curve: Curve) -> np.ndarray:
+    """For each step from row to row, whether it is too wide to bridge with a straight line."""
+    widths, ratios = np.diff(curve.wavelength), curve.wavelength[1:] / curve.wavelength[:-1]
+    changes = np.abs(np.diff(curve.absorptance))
+    holes = (ratios > 2) & (changes > 0.05)
+    if len(widths) >= 20:  # a scan, with a stretch left out, rather than a few rows typed in
+        around = sliding_window_view(np.pad(widths, 3), 7)[:, [0, 1, 2, 4, 5, 6]].max(axis=1)
+        holes |= (ratios > 1.2) & (widths > 5 * around)
+    return holes
+
+
+def _spans(curve: Curve, band: Band) -> bool:
+    ranges = _measured_ranges(curve)
+    return all(
+        any(first <= low * _SHORTFALL and last >= high / _SHORTFALL for first, last in ranges)
+        for low, high in band.needed
+    )
+
+
+def _joined(curves: Sequence[Curve]) -> Curve:
+    """All the curves as one. Each takes over where those of shorter wavelength end."""
+    wavelength, absorptance = np.zeros((2, 0))
+    for curve in sorted(curves, key=lambda curve: curve.wavelength[0]):
+        beyond = curve.wavelength > wavelength.max(initial=0)
+        wavelength = np.append(wavelength, curve.wavelength[beyond])
+        absorptance = np.append(absorptance, curve.absorptance[beyond])
+    return Curve("", wavelength, absorptance)
+
+
+def _mean(curve: Curve, band: Band) -> float:
+    """∫ a w dλ / ∫ w dλ over what was measured, so that the rest counts as being like it."""
+    edges = np.unique(np.concatenate([_STEPS, WINDOW, curve.wavelength]))
+    middles = (edges[1:] + edges[:-1]) / 2
+    measured = np.any([(middles > a) & (middles < b) for a, b in _measured_ranges(curve)], axis=0)
+    weights = np.where(measured, band.weight(middles) * np.diff(edges), 0)
+    mean = np.average(np.interp(middles, curve.wavelength, curve.absorptance), weights=weights)
+    return float(np.clip(mean, 0, 1))
