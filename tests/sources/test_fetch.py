@@ -1,126 +1,180 @@
+"""The downloader's manners and its handling of bad servers, tried on TMY3."""
+
 import hashlib
+import signal
+import subprocess
+import sys
 import threading
+import time
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from email.utils import format_datetime
 from pathlib import Path
 
 import pytest
 
 import coldsky
-from coldsky import ColdskyError, UsageError
-from coldsky.sources import downloads as fetch
-from weather_files import GREENSBORO, SAND_POINT, cli, surfrad_day
+from coldsky import ColdskyError
+from coldsky.jobs.fetch import REMOTES
+from coldsky.sources import downloads
+from coldsky.sources.remote import nrel
+from mirror import Answer, refusing
+from weather_files import GREENSBORO, SAND_POINT, cli, command
 
 FILES = {"a.tmy3": GREENSBORO.read_bytes(), "b.tmy3": SAND_POINT.read_bytes()}
+MANY = {f"{n:02}.tmy3": b"%d" % n for n in range(60)}
 WORKFLOWS = Path(__file__).parents[2] / "workflows"
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        name = self.path.lstrip("/")
-        self.server.requests.append(name)
-        status, body, promised = self.server.replies.get(name, (404, b"", None))
-        self.send_response(status)
-        self.send_header("Content-Length", str(promised or len(body)))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def server(monkeypatch):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.replies = (
-            [],
-            {name: (200, data, None) for name, data in FILES.items()},
-        )
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setenv("COLDSKY_MIRROR", f"http://127.0.0.1:{server.server_port}")
-        sums = {name: hashlib.sha256(data).hexdigest() for name, data in FILES.items()}
-        monkeypatch.setattr(fetch, "checksums", lambda source: sums)
-        yield server
-        server.shutdown()
+def archive(mirror, monkeypatch):
+    """Makes these files the whole of TMY3."""
+
+    def archive(files):
+        mirror.files = dict(files)
+        sums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+        monkeypatch.setattr(nrel, "checksums", lambda source: sums)
+
+    return archive
 
 
-def test_a_workflow_fetches_once(server, tmp_path):
+def test_a_workflow_fetches_once_and_names_itself(mirror, archive, tmp_path):
+    archive(FILES)
     for _ in range(2):
         report = coldsky.run(WORKFLOWS / "us-tmy3.toml", tmp_path / "out", until="stations")
-    assert len(report["stations"]) == 2 and sorted(server.requests) == list(FILES)
+    assert len(report["stations"]) == 2 and sorted(mirror.requests) == list(FILES)
+    assert [agent.split()[0] for agent in mirror.agents] == [f"coldsky/{coldsky.__version__}"]
 
 
 @pytest.mark.parametrize(
-    ("reply", "cause"),
+    ("answer", "cause"),
     [
-        ((404, b"", None), "not found"),
-        ((503, b"", None), "answered 503"),
-        ((200, FILES["b.tmy3"][:5000], len(FILES["b.tmy3"])), "broke off"),
-        ((200, FILES["a.tmy3"], None), "checksum is wrong"),
-        ((200, b"<!DOCTYPE html><p>Log in", None), "web page"),
+        (Answer(status=404), "not found"),
+        (Answer(status=503), "answered 503"),
+        (Answer(FILES["b.tmy3"][:5000], length=len(FILES["b.tmy3"])), "broke off"),
+        (FILES["a.tmy3"], "checksum is wrong"),
+        (b"<!DOCTYPE html><p>Log in", "web page"),
     ],
     ids=["404", "503", "broken", "checksum", "html"],
 )
-def test_a_failure_keeps_the_rest_and_the_next_fetch_resumes(server, tmp_path, reply, cause):
-    good, server.replies["b.tmy3"] = server.replies["b.tmy3"], reply
+def test_a_failure_keeps_the_rest_and_the_next_fetch_resumes(
+    mirror, archive, tmp_path, answer, cause
+):
+    archive(FILES)
+    mirror.files["b.tmy3"] = answer
     with pytest.raises(ColdskyError, match=f"b.tmy3: .*{cause}"):
         coldsky.fetch("tmy3")
     assert [path.name for path in (tmp_path / "downloads/tmy3").iterdir()] == ["a.tmy3"]
-    server.replies["b.tmy3"], server.requests = good, []
+    mirror.files, mirror.requests = FILES, []
     assert {path.name: path.read_bytes() for path in coldsky.fetch("tmy3")} == FILES
-    assert server.requests == ["b.tmy3"]
+    assert mirror.requests == ["b.tmy3"]
 
 
-def test_a_file_that_rotted_is_fetched_again(server):
+def test_a_file_that_rotted_is_fetched_again(archive):
+    archive(FILES)
     coldsky.fetch("tmy3")[0].write_text("rot")
     assert coldsky.fetch("tmy3")[0].read_bytes() == FILES["a.tmy3"]
 
 
-def test_without_a_network_the_error_says_how_to_use_a_folder(tmp_path):
-    result = cli("run", WORKFLOWS / "us-tmy2.toml", "--out", tmp_path)
+def test_without_a_network_the_error_says_how_to_use_a_folder(tmp_path, monkeypatch):
+    with refusing(monkeypatch):
+        result = cli("run", WORKFLOWS / "us-tmy2.toml", "--out", tmp_path)
     assert result.returncode == 1 and "coldsky run WORKFLOW.toml FOLDER" in result.stderr
 
 
 def test_every_file_has_a_checksum():
-    assert (len(fetch.checksums("tmy2")), len(fetch.checksums("tmy3"))) == (52, 1020)
+    assert (len(nrel.checksums("tmy2")), len(nrel.checksums("tmy3"))) == (52, 1020)
 
 
-def test_surfrad_takes_only_the_days_it_lacks(server):
-    server.replies = {
-        "bon/2022/bon22365.dat": (200, surfrad_day("2022-12-31").encode(), None),
-        "bon/2023/bon23002.dat": (200, b"<html>Sorry</html>", None),
-    }
-    arguments = (
-        "fetch",
-        "surfrad",
-        "--station",
-        "bon",
-        "--start",
-        "2022-12-31",
-        "--end",
-        "2023-01-02",
-    )
-    result = cli(*arguments)
-    assert result.returncode == 0 and "2 bon days not on the server" in result.stderr
-    assert [path.name for path in Path(result.stdout.strip()).rglob("*.dat")] == ["bon22365.dat"]
-    server.requests.clear()
-    cli(*arguments)
-    assert sorted(server.requests) == ["bon/2023/bon23001.dat", "bon/2023/bon23002.dat"]
-
-
-def test_a_recent_day_that_was_taken_early_is_taken_again(server):
-    day = datetime.now(UTC).date() - timedelta(2)
-    whole = surfrad_day(day).encode()
-    for body in (whole[: whole.index(b"\n", 9000) + 1], whole):
-        server.replies[f"bon/{day:%Y}/bon{day:%y%j}.dat"] = (200, body, None)
-        assert (
-            coldsky.fetch("surfrad", stations=["bon"], start=day, end=day)[0].read_bytes() == body
-        )
+def test_a_passing_failure_is_tried_again(mirror, archive):
+    archive(MANY)
+    for name, data in list(MANY.items())[:6]:
+        answers = iter([Answer(status=503), Answer(status=502), data])
+        mirror.files[name] = lambda _, answers=answers: next(answers)
+    assert len(coldsky.fetch("tmy3")) == len(MANY)
 
 
 @pytest.mark.parametrize(
-    "arguments", [{"stations": ["xyz"], "start": "2020-01-01"}, {}, {"start": "01/02/2020"}]
+    "refusal",
+    [
+        Answer(status=429, headers=(("Retry-After", "1"),)),
+        Answer(status=503, headers=(("Retry-After", "1"),)),
+        Answer(status=429),
+    ],
+    ids=["429", "503", "unstated"],
 )
-def test_wrong_requests(arguments):
-    with pytest.raises(UsageError):
-        coldsky.fetch("surfrad", **arguments)
+def test_every_transfer_waits_as_long_as_it_is_told(mirror, archive, monkeypatch, refusal):
+    monkeypatch.setattr(downloads, "SECONDS_WHEN_UNSTATED", 1)
+    archive(MANY)
+    refused = []
+    first_six = threading.Barrier(6, action=lambda: refused.append(time.monotonic()))
+
+    def answer(data):
+        if refused:
+            return data
+        first_six.wait(30)
+        return refusal
+
+    mirror.files = {name: lambda _, data=data: answer(data) for name, data in MANY.items()}
+    assert len(coldsky.fetch("tmy3")) == len(MANY)
+    assert len(mirror.requests) == 6 + len(MANY) and mirror.times[6] >= refused[0] + 1
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_long_wait_stops_the_fetch_and_says_when_to_come_back(mirror, archive, as_date):
+    archive(MANY)
+    then = datetime.now(UTC) + timedelta(hours=24)
+    wait = format_datetime(then, usegmt=True) if as_date else "86400"
+    mirror.files, mirror.otherwise = {}, Answer(status=429, headers=(("Retry-After", wait),))
+    with pytest.raises(ColdskyError, match=r"Try again in 1,440 min, at .* UTC"):
+        coldsky.fetch("tmy3")
+    assert len(mirror.requests) <= 6
+
+
+def test_a_server_that_never_lifts_its_limit_is_left_alone(mirror, archive):
+    archive(MANY)
+    mirror.files, mirror.otherwise = {}, Answer(status=429, headers=(("Retry-After", "1"),))
+    with pytest.raises(ColdskyError, match="wants no more requests"):
+        coldsky.fetch("tmy3")
+    assert len(mirror.requests) <= 8
+
+
+@pytest.mark.parametrize("fault", ["answered 500", "no answer in 0.1 s", "too slow"])
+def test_a_few_failures_in_a_row_end_the_fetch(mirror, archive, monkeypatch, fault):
+    archive(MANY)
+    mirror.files, mirror.otherwise = {}, Answer(status=500) if "500" in fault else mirror.stall
+    if fault == "too slow":
+        monkeypatch.setattr(downloads, "LONGEST_TRANSFER_SECONDS", 0.1)
+    elif fault != "answered 500":
+        impatient = nrel.TMY3._replace(server=nrel.TMY3.server._replace(timeout=0.1))
+        monkeypatch.setitem(REMOTES, "tmy3", impatient)
+    with pytest.raises(ColdskyError, match=f"gave up on .*{fault}"):
+        coldsky.fetch("tmy3")
+    assert len(mirror.requests) < 24
+
+
+def test_a_reply_without_end_is_dropped(mirror, archive, monkeypatch):
+    monkeypatch.setattr(downloads, "LARGEST_REPLY_BYTES", 2**20)
+    archive(FILES)
+    with pytest.raises(ColdskyError, match="larger than 1 MiB"):
+        coldsky.fetch("tmy3")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_ctrl_c_does_not_wait_for_a_stalled_server(mirror, tmp_path):
+    mirror.otherwise = mirror.stall
+    with subprocess.Popen(
+        command("fetch", "tmy3"),
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            while len(mirror.requests) < 6 and process.poll() is None:
+                time.sleep(0.02)
+            process.send_signal(signal.SIGINT)
+            _, errors = process.communicate(timeout=10)  # half the time that a transfer waits
+        finally:
+            process.kill()
+    assert process.returncode == 130 and "Traceback" not in errors
+    assert "fetching 1,020 files, about 1,734 MB" in errors
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]

@@ -1,6 +1,8 @@
 """What the inputs of a run stand for: jobs of files to read, and earlier results."""
 
+import logging
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -15,6 +17,8 @@ SMALL_JOB = 40
 Job: TypeAlias = tuple[Source, ...]
 """Files that are read and cached together: one file, or about a month of SURFRAD's days."""
 
+log = logging.getLogger("coldsky")
+
 
 class Earlier(NamedTuple):
     """A stations.nc."""
@@ -23,8 +27,13 @@ class Earlier(NamedTuple):
     version: tuple[int, ...]
 
 
-def gather(settings: Settings, own_files: set[str]) -> list[Job | Earlier]:
-    """In the order given. Folders are searched without the run's own outputs."""
+def gather(
+    settings: Settings, own_files: set[str], note: Callable[[str], None] = log.warning
+) -> list[Job | Earlier]:
+    """In the order given. Folders are searched without the run's own outputs.
+
+    What a remote source lacks is told to `note`.
+    """
     if not settings.inputs:
         raise UsageError("there are no inputs. Name weather files, folders or a workflow.")
     found: list[list[Source] | Earlier] = []
@@ -37,7 +46,7 @@ def gather(settings: Settings, own_files: set[str]) -> list[Job | Earlier]:
             status = locate(name).stat()
             found.append(Earlier(name, (status.st_size, status.st_mtime_ns)))
             continue
-        for source in _sources(name, settings, own_files):
+        for source in _sources(name, settings, own_files, note):
             if (source.named or name.endswith(".nc")) and _is_netcdf(source):
                 found.append(Earlier(source.label, source.version))
                 continue
@@ -55,12 +64,14 @@ def gather(settings: Settings, own_files: set[str]) -> list[Job | Earlier]:
     return [job if isinstance(job, Earlier) else tuple(job) for job in jobs if job]
 
 
-def _sources(name: str, settings: Settings, own_files: set[str]) -> list[Source]:
+def _sources(
+    name: str, settings: Settings, own_files: set[str], note: Callable[[str], None]
+) -> list[Source]:
     if not name.startswith("remote:"):
         return find_sources(name, own_files.__contains__)
-    from .fetch import fetch
+    from .fetch import fetch_input
 
-    files = fetch(name.removeprefix("remote:"), settings.fetch, recheck=False)
+    files = fetch_input(name.removeprefix("remote:"), settings, note)
     return [source._replace(named=False) for file in files for source in find_sources(str(file))]
 
 

@@ -1,193 +1,253 @@
-"""Downloads, the only part of coldsky that uses the network."""
+"""The downloader, the only part of coldsky that uses the network.
+
+Each transfer runs in a thread that holds nothing but memory, so Ctrl-C need not wait for it.
+The caller's thread decides everything else: what to ask for next, when, and when to give up.
+"""
 
 import logging
-import os
+import threading
 import time
-from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, date, datetime, timedelta
-from importlib.resources import files
-from pathlib import Path
-from typing import NamedTuple
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
+from math import ceil
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from ..errors import ColdskyError, UsageError, counted, did_you_mean
-from ..runtime.outputs import sha256, write_whole
-from ..runtime.progress import progress
-from ..settings import Fetch
-from .surfrad import STATIONS
+from ..errors import ColdskyError
+from ..version import __version__
 
-ADDRESSES = {
-    "tmy2": "https://raw.githubusercontent.com/gridlab-d/data/"
-    "37791212a97b21d31717034f9faf0eb930050186/US/tmy",
-    "tmy3": "https://raw.githubusercontent.com/slacgismo/gridlabd-weather/"
-    "cceece11bbfc93ab85a43c7945557f37f9279ffc/US",
-    "surfrad": "https://gml.noaa.gov/aftp/data/radiation/surfrad",
-}
-_AT_ONCE, _TRIES, _TIMEOUT_SECONDS = 6, 3, 30
-_FIRST_SURFRAD_DAY = date(1995, 1, 1)
-_STILL_FILLING = timedelta(days=7)
+if TYPE_CHECKING:
+    from requests import Response, Session
+
+TRIES = 3
+SECONDS_BEFORE_RETRY = 0.5
+"""After a file's first failure. It is four times as long after the second."""
+SECONDS_WHEN_UNSTATED = 10
+"""The wait after a 429 that does not say how long."""
+LONGEST_WAIT_SECONDS = 120
+LONGEST_TRANSFER_SECONDS = 600
+LARGEST_REPLY_BYTES = 256 * 2**20
+_POLL_SECONDS = 0.05
 
 log = logging.getLogger("coldsky")
 
 
-class _Wanted(NamedTuple):
-    name: str
-    """Its path below both the address and the local folder."""
-    checksum: str | None = None
-    day: date | None = None
-    read: Callable[[str, bytes], object] | None = None
-    """Checks a file that has no checksum."""
+class Server(NamedTuple):
+    address: str
+    at_once: int = 6
+    spacing: float = 0
+    """Seconds from one reply to the next request."""
+    timeout: float = 20
+    """Seconds of silence after which a transfer has failed."""
+    absent: tuple[int, ...] = (404, 410)
+    """The statuses by which it says that it has no such file."""
 
 
-class _NotThere(Exception):
+class Reply(NamedTuple):
+    data: bytes
+    known_whole: bool
+    """The server marked the end. Otherwise a lost connection looks like the end of the file."""
+
+
+Files: TypeAlias = Mapping[str, bytes | None]
+"""Contents, by path below the source's folder. None removes a file that another replaces."""
+
+
+class Request(NamedTuple):
+    label: str
+    path: str
+    """Below the server's address."""
+    unpack: Callable[[Reply], Files]
+    """Checks the reply, and raises a `Problem` if it is not to be kept."""
+    megabytes: float
+    files: int = 1
+    noun: str = "file"
+    """What to count it as, in a note on those that the server lacks."""
+
+
+class Problem(Exception):
+    """Why a request gave nothing to keep."""
+
+
+class Absent(Problem):
     """The server has no such file."""
 
 
-class _NoServer(ColdskyError):
-    pass
+class Damaged(Problem):
+    """The server's own copy is unusable, so asking again now would not help."""
 
 
-def cache_folder() -> Path:
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("COLDSKY_CACHE") or user_cache_path("coldsky"))
+class Failed(Problem):
+    """The transfer went wrong, and another may not."""
 
 
-def checksums(source: str) -> dict[str, str]:
-    lines = files("coldsky").joinpath("data/downloads.sha256").read_text().splitlines()
-    pairs = (line.split(f"  {source}/") for line in lines if f"  {source}/" in line)
-    return {name: checksum for checksum, name in pairs}
+class _Throttled(Exception):
+    def __init__(self, seconds: float) -> None:
+        self.seconds = max(seconds, 1)
 
 
-def fetch(
-    source: str, settings: Fetch, read: Callable[[str, bytes], object], recheck: bool
-) -> list[Path]:
-    """The source's files, after downloading those that are absent.
-
-    A file is checked before it gets its name. With `recheck` those already here are checked again.
-    """
-    if source not in ADDRESSES:
-        raise UsageError(f"there is no source '{source}'. {did_you_mean(source, ADDRESSES)}")
-    folder = Path(settings.folder or cache_folder()).expanduser() / source
-    address = (settings.mirror or os.environ.get("COLDSKY_MIRROR") or ADDRESSES[source]).rstrip("/")
-    if not address.startswith(("http://", "https://")):
-        raise UsageError(f"the mirror '{address}' must begin with http:// or https://.")
-    if source == "surfrad":
-        wanted = [day._replace(read=read) for day in _surfrad_days(settings)]
-    else:
-        wanted = [_Wanted(name, checksum) for name, checksum in checksums(source).items()]
-    lacking = [item for item in wanted if not _is_here(folder / item.name, item, recheck)]
-    if lacking:
-        log.info("fetching %s from %s", counted(len(lacking), "file"), address)
-        _download_all(source, address, folder, lacking)
-    return [path for item in wanted if (path := folder / item.name).exists()]
+class GaveUp(ColdskyError):
+    """The server is down, or wants no more requests for now."""
 
 
-def _today() -> date:
-    return datetime.now(UTC).date()
-
-
-def _surfrad_days(settings: Fetch) -> list[_Wanted]:
-    codes = [code.lower() for code in settings.stations] or list(STATIONS)[:7]
-    for code in codes:
-        if code not in STATIONS:
-            raise UsageError(
-                f"there is no SURFRAD station '{code}'. Choose from: {', '.join(STATIONS)}."
-            )
-    if settings.start is None:
-        raise UsageError("give the first day to fetch: --start YYYY-MM-DD, or fetch.start.")
-    start, end = max(settings.start, _FIRST_SURFRAD_DAY), settings.end or _today() - timedelta(1)
-    if end < start:
-        raise UsageError(f"the last day, {end}, is before the first, {start}.")
-    days = [start + timedelta(n) for n in range((min(end, _today()) - start).days + 1)]
-    return [_Wanted(f"{c}/{day:%Y}/{c}{day:%y%j}.dat", day=day) for c in codes for day in days]
-
-
-def _is_here(path: Path, item: _Wanted, recheck: bool) -> bool:
-    if not path.is_file():
-        return False
-    if item.day and _today() - item.day <= _STILL_FILLING:
-        return path.read_bytes().count(b"\n") >= 1440  # a recent day may have been taken early
-    return not (recheck and item.checksum) or sha256(path) == item.checksum
-
-
-def _download_all(source: str, address: str, folder: Path, lacking: list[_Wanted]) -> None:
-    absent: list[str] = []
-    failures: list[str] = []
-    pool = ThreadPoolExecutor(_AT_ONCE)
-    try:
-        futures = [
-            pool.submit(_download, f"{address}/{i.name}", folder / i.name, i) for i in lacking
-        ]
-        with progress("fetching", len(lacking)) as advance:
-            for item, future in zip(lacking, futures, strict=True):
-                try:
-                    future.result()
-                except _NotThere as reason:
-                    (absent if item.day else failures).append(f"{item.name}: {reason}")
-                except _NoServer as error:
-                    raise ColdskyError(
-                        f"cannot reach {address} ({error}). If you have the files, "
-                        "name their folder, as in `coldsky run WORKFLOW.toml FOLDER`. "
-                        "Otherwise check the network, or give a mirror."
-                    ) from None
-                except ColdskyError as error:
-                    failures.append(f"{item.name}: {error}")
-                advance()
-    finally:
-        pool.shutdown(cancel_futures=True)
-    for code, count in Counter(line[:3] for line in absent).items():
-        first = next(line for line in absent if line.startswith(code))
-        log.warning(
-            "%s not on the server, the first being %s", counted(count, f"{code} day"), first
-        )
-    if failures:
-        shown = [*failures[:10], "…"] if len(failures) > 10 else failures
-        problem = (
-            f"{counted(len(failures), 'file')} could not be fetched. Run again to get the rest:"
-        )
-        raise ColdskyError("\n  ".join([problem, *shown]))
-
-
-def _download(url: str, path: Path, item: _Wanted) -> None:
-    import pooch
+def download(
+    server: Server, wanted: Sequence[Request]
+) -> Iterator[tuple[Request, Files | Problem]]:
+    """Each request with what came of it, as they finish."""
     import requests
 
-    def transfer(partial: Path) -> None:
-        try:
-            pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=2**16)(
-                url, str(partial), None
+    todo, pace = deque(wanted), _Pace(server)
+    running: dict[Future[Reply], tuple[Request, float]] = {}
+    failures: Counter[str] = Counter()
+    with requests.Session() as session:
+        session.headers["User-Agent"] = (
+            f"coldsky/{__version__} {requests.utils.default_user_agent()}"
+        )
+        while todo or running:
+            while todo and pace.allows_another(len(running)):
+                request = todo.popleft()
+                deadline = time.monotonic() + LONGEST_TRANSFER_SECONDS
+                running[_start(session, server, request.path)] = request, deadline
+            for transfer in _ended(running):
+                request, _ = running.pop(transfer)
+                try:
+                    outcome = _outcome(request, transfer)
+                except _Throttled as throttled:
+                    todo.appendleft(request)
+                    pace.throttled(throttled.seconds)
+                    continue
+                if isinstance(outcome, Failed):
+                    failures[request.path] += 1
+                    pace.failed(f"{request.label}: {outcome}", failures[request.path])
+                    if failures[request.path] < TRIES:
+                        todo.appendleft(request)
+                        continue
+                else:
+                    pace.answered()
+                yield request, outcome
+
+
+class _Pace:
+    """When the next request may go. Raises `GaveUp` when none should."""
+
+    def __init__(self, server: Server) -> None:
+        self.server = server
+        self.at_once = server.at_once
+        self.not_before = 0.0
+        self.failures_in_a_row = 0
+        self.waits_in_a_row = 0
+
+    def allows_another(self, running: int) -> bool:
+        return running < self.at_once and time.monotonic() >= self.not_before
+
+    def answered(self) -> None:
+        self.failures_in_a_row = self.waits_in_a_row = 0
+        self._hold(0)
+
+    def failed(self, reason: str, times: int) -> None:
+        self.failures_in_a_row += 1
+        if self.failures_in_a_row >= TRIES * self.at_once:
+            raise GaveUp(f"gave up on {self.server.address}, which keeps failing ({reason}).")
+        if times < TRIES:
+            self._hold(SECONDS_BEFORE_RETRY * 4 ** (times - 1))
+
+    def throttled(self, seconds: float) -> None:
+        is_news = time.monotonic() >= self.not_before  # else it was sent before the wait began
+        if is_news:
+            self.waits_in_a_row += 1
+        if seconds > LONGEST_WAIT_SECONDS or self.waits_in_a_row >= TRIES:
+            minutes = ceil(min(seconds, 1e8) / 60)
+            when = datetime.now(UTC) + timedelta(minutes=minutes + 1)
+            raise GaveUp(
+                f"{self.server.address} wants no more requests for now. "
+                f"Try again in {minutes:,} min, at {when:%Y-%m-%d %H:%M} UTC."
             )
-        except requests.HTTPError as error:
-            if (status := getattr(error.response, "status_code", 0)) in (404, 410):
-                raise _NotThere(f"not found ({status})") from None
-            raise ColdskyError(f"the server answered {status}") from None
-        except requests.RequestException as error:
-            unreached = isinstance(error, requests.ConnectTimeout) or any(
-                cause in repr(error)
-                for cause in ("NewConnection", "NameResolution", "Proxy", "SSL")
-            )
-            if unreached:
-                raise _NoServer(type(error).__name__) from None
-            raise ColdskyError(f"the transfer broke off ({type(error).__name__})") from None
-        _check(partial, item)
+        if is_news:
+            log.info("the server asks for fewer requests: waiting %.0f s", seconds)
+        self.at_once = 1
+        self._hold(seconds)
 
-    for attempt in range(1, _TRIES + 1):
+    def _hold(self, seconds: float) -> None:
+        if seconds := max(seconds, self.server.spacing):
+            self.not_before = max(self.not_before, time.monotonic() + seconds)
+
+
+def _ended(running: Mapping[Future[Reply], tuple[Request, float]]) -> list[Future[Reply]]:
+    """Waits a moment, and gives the transfers that are done or overdue."""
+    if running:
+        wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+    else:
+        time.sleep(_POLL_SECONDS)
+    now = time.monotonic()
+    return [one for one, (_, deadline) in running.items() if one.done() or now > deadline]
+
+
+def _outcome(request: Request, transfer: Future[Reply]) -> Files | Problem:
+    if not transfer.done():
+        return Failed("the transfer is too slow")
+    try:
+        return request.unpack(transfer.result())
+    except Problem as problem:
+        return problem
+
+
+def _start(session: "Session", server: Server, path: str) -> Future[Reply]:
+    transfer: Future[Reply] = Future()
+
+    def work() -> None:
         try:
-            return write_whole(path, transfer)
-        except ColdskyError as error:
-            if attempt == _TRIES or isinstance(error, _NoServer):
-                raise
-            time.sleep(0.1 * attempt**2)
-    return None
+            transfer.set_result(_get(session, server, path))
+        except Exception as error:
+            transfer.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return transfer
 
 
-def _check(path: Path, item: _Wanted) -> None:
-    data = path.read_bytes()
-    if data.lstrip()[:14].lower().startswith((b"<!doctype", b"<html")):
-        raise _NotThere("the server sent a web page in place of data")
-    if item.checksum and sha256(path) != item.checksum:
-        raise ColdskyError("its SHA-256 checksum is wrong")
-    if item.read:
-        item.read(item.name, data)
+def _get(session: "Session", server: Server, path: str) -> Reply:
+    import requests
+
+    url, data = f"{server.address}/{path}", bytearray()
+    try:
+        response = session.get(url, timeout=server.timeout, stream=True)
+    except requests.Timeout:
+        raise Failed(f"no answer in {server.timeout:g} s") from None
+    except requests.RequestException as error:
+        raise Failed(f"cannot reach the server: {type(error).__name__}") from None
+    with response:
+        _check_status(response, server)
+        try:
+            for block in response.iter_content(2**16):
+                data += block
+                if len(data) > LARGEST_REPLY_BYTES:
+                    raise Damaged(f"it is larger than {LARGEST_REPLY_BYTES // 2**20} MiB")
+        except requests.RequestException:
+            raise Failed("the transfer broke off") from None
+    if data[:1000].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+        raise Absent("the server sent a web page in place of data")
+    return Reply(bytes(data), "Content-Length" in response.headers or response.raw.chunked)
+
+
+def _check_status(response: "Response", server: Server) -> None:
+    status = response.status_code
+    if status == 200:
+        return
+    if (seconds := _seconds_to_wait(response.headers.get("Retry-After", ""))) is not None:
+        raise _Throttled(seconds)
+    if status == 429:
+        raise _Throttled(SECONDS_WHEN_UNSTATED)
+    if status in server.absent:
+        raise Absent(f"not found ({status})")
+    raise Failed(f"the server answered {status}")
+
+
+def _seconds_to_wait(retry_after: str) -> float | None:
+    """urllib3 reads this header too, but cuts it to six hours, and we tell the user the time."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    try:
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except ValueError:
+        return None
