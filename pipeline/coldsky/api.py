@@ -135,14 +135,13 @@ def hourly(
 def monthly_statistics(
     hours: "xr.Dataset | Iterable[xr.Dataset]",
     threshold: float = 16.0,
-    radiator: Mapping[str, float] | None = None,
+    radiator: Mapping[str, Any] | None = None,
 ) -> "xr.Dataset":
     """What stations.nc holds, from one or many results of `hourly`."""
-    from .jobs.config import parse
-    from .settings import Settings
+    from .jobs import config
     from .stations.datasets import as_stations
 
-    settings = parse(Settings, {"threshold": threshold, "radiator": radiator or {}})
+    settings = config.load((), {"threshold": threshold, "radiator": radiator or {}})
     assert settings.radiator
     return as_stations(hours, threshold, settings.radiator)
 
@@ -220,11 +219,16 @@ def validate(
 
 
 def point(
-    lat: float, lon: float, elevation: float | None = None, atlas: PathLike | None = None
+    lat: float | str,
+    lon: float | None = None,
+    elevation: float | None = None,
+    atlas: PathLike | None = None,
 ) -> dict[str, Any]:
     """Twelve months of each variable at a site, with uncertainties and the nearest stations.
 
-    Without `elevation` these are the values of the site's grid cell. `atlas` is a run's folder.
+    Without `elevation` these are the values of the site's grid cell. In place of `lat` and `lon`,
+    give a station's name or id. `atlas` is a run's folder or a built-in atlas. By default it is
+    "builtin:us-tmy2" in the contiguous US, and "builtin:north-america" elsewhere.
     """
     from .jobs import point
 
@@ -234,7 +238,7 @@ def point(
 def points(sites: PathLike, atlas: PathLike | None = None) -> list[dict[str, Any]]:
     """`point` for each row of a CSV with `lat` and `lon`, and perhaps `name` and `elevation`.
 
-    A site outside the atlas has an `error` in place of values.
+    A site outside the atlas, or a row that cannot be read, has an `error` in place of values.
     """
     from .jobs import point
 

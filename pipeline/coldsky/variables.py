@@ -69,6 +69,8 @@ VARIABLES = {
     "net_longwave_day": Variable("net longwave loss of a black surface by day", "W m-2"),
     "night_cooling_energy": Variable("cooling energy per night", "kW h m-2", decimals=2),
     "radiator_cooling_power": Variable("net cooling power of the radiator", "W m-2"),
+    "radiator_cooling_power_night": Variable("net cooling power of the radiator at night", "W m-2"),
+    "radiator_cooling_power_day": Variable("net cooling power of the radiator by day", "W m-2"),
     # The monthly method, and completeness
     "cloud_factor": Variable("cloud factor Γ of the monthly method", "1", decimals=3),
     "daytime_cover": Variable("total cloud cover between sunrise and sunset", "1", decimals=2),
@@ -90,6 +92,7 @@ FAMILIES = (
     (
         "sky_temperature_depression", "sky_emissivity", "selective_depression", "net_longwave",
         "net_longwave_night", "night_cooling_energy", "radiator_cooling_power",
+        "net_longwave_day", "ghi",
     ),
     ("air_temperature",),
     ("sky_temperature_p50", "sky_temperature_p05", "sky_temperature_p95"),

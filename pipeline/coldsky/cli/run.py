@@ -24,6 +24,7 @@ from .flags import (
     with_logging,
     with_table_flags,
 )
+from .material import with_material_flags
 
 if TYPE_CHECKING:
     from ..jobs.report import Report
@@ -62,6 +63,7 @@ def demo(
 
 @with_logging
 @with_table_flags
+@with_material_flags
 @with_fetch_flags
 def run(
     inputs: Inputs,
@@ -80,6 +82,7 @@ def run(
     scheduler: Scheduler = None,
     *,
     table: dict[str, Any],
+    material: dict[str, Any],
     fetch: dict[str, Any],
 ) -> None:
     """Weather files in; station statistics, a grid and maps out."""
@@ -98,6 +101,7 @@ def run(
         hourly=False if no_hourly else None,
         strict=strict or None,
         workers=workers,
+        radiator=material or None,
         tables=[table] if table else None,
     )
     _sum_up(report)

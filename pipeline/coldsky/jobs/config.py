@@ -29,8 +29,15 @@ def load(inputs: Inputs, overrides: Mapping[str, Any]) -> Settings:
     data = _read_workflow(workflows[0]) if workflows else {}
     if others := [name for name in names if name not in workflows]:
         data["inputs"] = others
-    settings = parse(Settings, _overridden(data, overrides))
+    if "spectrum" in (overrides.get("radiator") or ()):  # another file has other columns
+        data.get("radiator", {}).pop("spectrum_columns", None)
+    given = _overridden(data, overrides)
+    settings = parse(Settings, given)
     _check_names(settings)
+    if settings.radiator:
+        from .material import for_run
+
+        return for_run(settings, given)
     return settings
 
 
@@ -72,6 +79,9 @@ def _read_workflow(name: str) -> dict[str, Any]:
             section[key] = beside(section[key])
     if isinstance(grid.get("region"), str) and Path(beside(grid["region"])).is_file():
         grid["region"] = beside(grid["region"])
+    if spectrum := data.get("radiator", {}).get("spectrum"):
+        files = [spectrum] if isinstance(spectrum, str) else spectrum
+        data["radiator"]["spectrum"] = [beside(file) for file in files]
     return data
 
 

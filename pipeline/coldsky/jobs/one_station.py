@@ -66,7 +66,7 @@ def sky_of(record: Record, model: SkyModel, label: str) -> tuple[Record, str]:
     if isinstance(model, str):
         checked_model(model)
     try:
-        return with_sky(replace(record, counts=record.counts.copy()), model)
+        return with_sky(replace(record, counts=record.counts.copy(), findings=[]), model)
     except ColdskyError as error:
         raise ColdskyError(f"{label}: {error}") from None
 
@@ -77,13 +77,16 @@ def hours_of(
     """`sky_of`, told to the user and written to `out`. `path` is the record's file, if any."""
     if schedule and out is None:
         raise UsageError("a schedule needs a file to go to: --out NAME.csv.")
-    record, source = sky_of(record, model, path or record.site.name)
+    weather = record
+    record, source = sky_of(weather, model, path or weather.site.name)
+    for finding in record.findings:
+        log.warning("%s: %s", path or record.site.name, finding.text)
     site, repairs = record.site, ", ".join(f"{k} {v}" for k, v in sorted(record.counts.items()))
     log.info("%s (%s), %s, %d hours", site.name, site.id, record.format, len(record.time))
     log.info("sky source: %s", describe_sky(source, model))
     log.info("counts: %s", repairs or "no repairs")
     if out is not None:
-        write_hours(record, path, Path(out), schedule, source, model)
+        write_hours(weather, record, path, Path(out), schedule, source, model)
     return record, source
 
 
@@ -133,9 +136,15 @@ def check_destination(path: str | None, targets: Sequence[Path]) -> None:
 
 
 def write_hours(
-    record: Record, path: str | None, out: Path, schedule: str | None, sky: str, model: SkyModel
+    weather: Record,
+    record: Record,
+    path: str | None,
+    out: Path,
+    schedule: str | None,
+    sky: str,
+    model: SkyModel,
 ) -> None:
-    """`path` is the file that the record came from, if any."""
+    """`record` is `weather` with its sky, and `path` is the file that it came from, if any."""
     kind = out.suffix.lower()
     if kind not in ((".csv",) if schedule else (".csv", ".nc", ".epw")):
         raise UsageError(
@@ -143,25 +152,25 @@ def write_hours(
         )
     if schedule is not None and schedule not in energyplus.SCHEDULES:
         raise UsageError(f"the schedule must be one of {', '.join(energyplus.SCHEDULES)}.")
-    snippet = out.with_suffix(".sky.idf")
-    check_destination(path, [out, snippet])
+    check_destination(path, [out, energyplus.snippet_path(out)])
     comment = f"Sky by coldsky from {describe_sky(sky, model)}".replace(",", " ")
     files: dict[Path, Any] = {}
     try:
-        if schedule:
-            files[out], files[snippet] = energyplus.schedule(record, schedule, out, comment)
+        if schedule or kind == ".epw":
+            original = _original(path) if path and record.format == "epw" else None
+            files, warnings = energyplus.export(
+                weather, record.values["sky_temperature"], original, out, schedule, comment
+            )
+            for warning in warnings:
+                log.warning("%s: %s", path or record.site.name, warning)
         elif kind == ".csv":
             files[out] = "".join(hourly_csv(record)).encode()
-        elif kind == ".nc":
+        else:
             from ..netcdf import write_dataset
             from ..stations.datasets import as_dataset, for_file
 
             dataset = for_file(as_dataset(record, sky, model))
             files[out] = lambda partial: write_dataset(partial, dataset)
-        elif path and record.format == "epw":
-            files[out] = energyplus.rewritten_epw(record, _original(path), comment)
-        else:
-            files[out] = energyplus.new_epw(record, comment)
     except ColdskyError as error:
         raise ColdskyError(f"{path or record.site.name}: {error}") from None
     for target, content in files.items():

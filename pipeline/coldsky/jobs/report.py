@@ -14,8 +14,8 @@ from ..settings import Settings
 from ..version import __version__
 
 if TYPE_CHECKING:
-    from ..grid.fields import Scores
     from ..grid.point import Comparison
+    from ..grid.scores import Scores, Source
     from ..record import Finding, Site
 
 _LIBRARIES = ("numpy", "scipy", "xarray", "dask", "netCDF4", "pyarrow", "pvlib", "matplotlib")
@@ -64,7 +64,8 @@ class GridReport(TypedDict):
     resolution: float
     cells: int
     stations: int
-    covariances: dict[str, dict[str, float]]
+    covariances: dict[str, dict[str, float | list[float]]]
+    sources: dict[str, "Source"]
     cross_validation: dict[str, "Scores"]
     measured_stations: NotRequired[list["Comparison"]]
     insets: NotRequired[dict[str, "GridReport"]]

@@ -24,6 +24,7 @@ from ..stations.sky import SkyModel, model_name
 from ..stations.station import Station
 from .inputs import SMALL_JOB, Earlier, Job
 from .joining import to_join
+from .material import restated
 from .report import InputEntry, Outcome, StationEntry, StationsReport, check_inputs
 from .road import with_joined
 from .station_tasks import Joining, Recipe, pieces_key, run_batch, stored
@@ -41,7 +42,11 @@ def run_stations(
     runner: Runner,
 ) -> tuple[list[str], StationsReport, bool]:
     """The files written, the stage's part of the report, and whether a rerun may reuse them."""
-    earlier = {i.name: files.read_stations(i.name) for i in inputs if isinstance(i, Earlier)}
+    earlier = {
+        i.name: restated(i.name, *files.read_stations(i.name), settings.radiator)
+        for i in inputs
+        if isinstance(i, Earlier)
+    }
     jobs = {digest(code_version(), i): i for i in inputs if not isinstance(i, Earlier)}
     name, threshold, radiator = _common_physics(settings, model, earlier, bool(jobs))
     # A function's behaviour cannot be told from outside, so its results are never reused.

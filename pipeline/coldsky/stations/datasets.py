@@ -118,8 +118,7 @@ def as_stations(
 
 def open_hours(path: Path, station: str | None) -> xr.Dataset:
     try:
-        with netcdf.LOCK:
-            hours = xr.open_dataset(path, decode_timedelta=False)
+        hours = netcdf.open_lazily(path)
     except (OSError, ValueError) as error:
         raise ColdskyError(
             f"{path}: cannot open it ({error}). A run writes it for the stations that it computes, "
