@@ -30,7 +30,7 @@ class Fit(NamedTuple):
     reference: int = 0
     """The number of the kind whose values the atlas gives, or `NO_KIND`."""
     as_in_format_1: bool = False
-    """Those grids follow a slope any distance, and are as unsure of 100 % as of 50 %."""
+    """Those grids count copies, follow a slope any distance, and are as unsure of 100 % as 50."""
 
 
 class Fields(NamedTuple):
@@ -58,12 +58,15 @@ def through(stations: Network, fit: Fit) -> Fields:
     places = points_at(stations["lat"], stations["lon"], stations["elevation"])
     points = _labelled(places, pooling.kind_numbers(stations["kind"], fit.kinds))
     points[:, SITE] = pooling.site_numbers(places)
-    values = {
-        name: stations[name].astype(float).reshape(len(points), -1)
-        for family in FAMILIES
-        for name in family
-        if name in stations
-    }
+    values: dict[str, np.ndarray] = {}
+    for family in FAMILIES:
+        own = {
+            k: stations[k].astype(float).reshape(len(points), -1) for k in family if k in stations
+        }
+        if not fit.as_in_format_1:
+            copies = pooling.copies(points[:, SITE], own[family[0]])
+            own = {name: np.where(copies[:, None], np.nan, own[name]) for name in own}
+        values |= own
     return Fields(stations, points, values, fit)
 
 

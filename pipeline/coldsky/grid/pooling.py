@@ -12,7 +12,9 @@ OTHER = "other"
 """The kind of those whose own kinds have too few stations to be told apart."""
 _FEWEST_OF_A_KIND = 5
 _SITE_KM, _SITE_HEIGHT_M = 10, 200
-_LEAST_SHARE, _LEAST_SPANNED, _SPAN_KM = 0.1, 0.75, 300
+_SAME_VALUES = 0.02
+"""Of the standard deviation over all stations and months."""
+_LEAST_SHARE, _LEAST_SPANNED, _SPAN_KM = 0.1, 0.85, 300
 """A kind spans the network if it has that share of the stations, and is that near to that many."""
 
 
@@ -39,6 +41,19 @@ def site_numbers(points: np.ndarray) -> np.ndarray:
             site[second] = first
     # A network within one town would have too few sites to leave any out.
     return site if len(np.unique(site)) >= FEWEST_STATIONS else np.arange(len(points))
+
+
+def copies(site: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Which stations only repeat an earlier one of their site, as a file and its conversion do."""
+    repeats = np.zeros(len(site), bool)
+    if not np.isfinite(values).any():
+        return repeats
+    order, tolerance = np.argsort(site, kind="stable"), _SAME_VALUES * np.nanstd(values)
+    for step in range(1, np.bincount(site.astype(int)).max()):
+        earlier, later = order[:-step], order[step:]
+        same = np.isnan(values[later]) | (np.abs(values[later] - values[earlier]) <= tolerance)
+        repeats[later] |= (site[later] == site[earlier]) & same.all(axis=1)
+    return repeats
 
 
 def reference_kind(points: np.ndarray, shape: Covariance) -> int:
