@@ -13,6 +13,7 @@ from ..errors import ColdskyError, UsageError
 from ..variables import MONTH_NAMES, VARIABLES
 from .console import figure, print_table, printable
 from .flags import Atlas, Elevation
+from .material import print_material, with_material_flags
 
 Answer: TypeAlias = dict[str, Any]
 
@@ -25,6 +26,7 @@ _POINT_COLUMNS = {
 }
 
 
+@with_material_flags
 def point(
     place: Annotated[
         list[str],
@@ -36,15 +38,17 @@ def point(
     elevation: Elevation = None,
     atlas: Atlas = None,
     as_json: Annotated[bool, Option("--json", help="Every variable, as JSON.")] = False,
+    *,
+    material: dict[str, Any],
 ) -> None:
     """Twelve months at any site, from the built-in atlases of North America or your own."""
     text = " ".join(place)
     if len(place) == 1 and (Path(text).suffix.lower() == ".csv" or _is_file(text)):
         if elevation is not None:
             raise UsageError("give the sites' heights in a column named elevation.")
-        _report_sites(api.points(text, atlas), as_json)
+        _report_sites(api.points(text, atlas, **material), as_json)
         return
-    answer = api.point(*_place(text), elevation, atlas)
+    answer = api.point(*_place(text), elevation, atlas, **material)
     if as_json:
         print(json.dumps(answer))
     else:
@@ -86,6 +90,26 @@ def print_point(answer: Answer) -> None:
         printable(f"Atlas: {answer['atlas']}. Data: {answer['source']}. Model: {answer['model']}.")
     )
     print()
+    if "emissivity" in answer:
+        print_material(answer)
+    else:
+        _print_sky(answer)
+    print(
+        "\n± is one standard deviation of a station's typical month, without the model's own error."
+    )
+    if answer["extrapolated"]:
+        print("The site is above the highest station, so these values are for that height.")
+    if answer["atlas"] == "builtin:us-tmy2":
+        print("--atlas builtin:north-america has six times the stations, and the calibrated model.")
+    print()
+    nearest = [
+        [s["name"], s["station"], f"{s['distance_km']:.0f} km", f"{s['elevation']:.0f} m"]
+        for s in answer["nearest_stations"]
+    ]
+    print_table([["Nearest stations", "Id", "Distance", "Elevation"], *nearest], left=2)
+
+
+def _print_sky(answer: Answer) -> None:
     headings = [
         text.format(threshold=answer["cool_sky_threshold"]) for text in _POINT_COLUMNS.values()
     ]
@@ -101,19 +125,6 @@ def print_point(answer: Answer) -> None:
         for m, month in enumerate(MONTH_NAMES)
     ]
     print_table([["Month", *headings], *rows])
-    print(
-        "\n± is one standard deviation of a station's typical month, without the model's own error."
-    )
-    if answer["extrapolated"]:
-        print("The site is above the highest station, so these values are for that height.")
-    if answer["atlas"] == "builtin:us-tmy2":
-        print("--atlas builtin:north-america has six times the stations, and the calibrated model.")
-    print()
-    nearest = [
-        [s["name"], s["station"], f"{s['distance_km']:.0f} km", f"{s['elevation']:.0f} m"]
-        for s in answer["nearest_stations"]
-    ]
-    print_table([["Nearest stations", "Id", "Distance", "Elevation"], *nearest], left=2)
 
 
 def print_sites(answers: Iterable[Answer]) -> None:

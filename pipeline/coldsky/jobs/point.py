@@ -10,8 +10,11 @@ from .. import netcdf
 from ..errors import ColdskyError, UsageError
 from ..geography import regions
 from ..grid.fitted import FittedAtlas
+from ..grid.material import material_answers
 from ..grid.names import find_station, full_name
 from ..grid.point import Answer, answers, locate
+from ..settings import Radiator
+from .material import properties
 
 _MEXICO = "country:Mexico"
 
@@ -42,7 +45,11 @@ class _Atlases:
 
 
 def at_place(
-    lat: float | str, lon: float | None, elevation: float | None, atlas: str | None
+    lat: float | str,
+    lon: float | None,
+    elevation: float | None,
+    atlas: str | None,
+    radiator: Radiator | None = None,
 ) -> Answer:
     """Without `lon`, `lat` is a station's name or id, and the place is at the station's height."""
     atlases, station = _Atlases(atlas), {}
@@ -55,21 +62,25 @@ def at_place(
         lat, lon = stations["lat"][row], stations["lon"][row]
         if elevation is None:
             elevation = float(stations["elevation"][row])
-    (answer,) = _answers(atlases, [_Place(float(lat), float(lon), elevation)])
+    (answer,) = _answers(atlases, [_Place(float(lat), float(lon), elevation)], radiator)
     if "error" in answer:
         raise ColdskyError(answer["error"])
     return station | answer
 
 
-def at_sites(sites: Path, atlas: str | None) -> list[Answer]:
+def at_sites(sites: Path, atlas: str | None, radiator: Radiator | None = None) -> list[Answer]:
     from ..readers.sites import read_sites
 
     rows = read_sites(sites)
-    found = _answers(_Atlases(atlas), [_Place(row.lat, row.lon, row.elevation) for row in rows])
+    found = _answers(
+        _Atlases(atlas), [_Place(row.lat, row.lon, row.elevation) for row in rows], radiator
+    )
     return [{"name": row.name} | answer for row, answer in zip(rows, found, strict=True)]
 
 
-def _answers(atlases: _Atlases, places: Sequence[_Place]) -> list[Answer]:
+def _answers(
+    atlases: _Atlases, places: Sequence[_Place], radiator: Radiator | None
+) -> list[Answer]:
     """Each place's answer from the first atlas that holds it, or else an `error`."""
     found: list[Answer] = [{"lat": place.lat, "lon": place.lon} for place in places]
     targets: dict[str, dict[int, np.ndarray]] = {}
@@ -81,7 +92,11 @@ def _answers(atlases: _Atlases, places: Sequence[_Place]) -> list[Answer]:
             found[index]["error"] = str(error)
     for name, rows in targets.items():
         sites = [places[index][:2] for index in rows]
-        answered = answers(atlases.open(name), sites, np.array(list(rows.values())))
+        asked = atlases.open(name), sites, np.array(list(rows.values()))
+        if radiator:
+            answered = [a | properties(radiator) for a in material_answers(*asked, radiator)]
+        else:
+            answered = answers(*asked)
         for index, answer in zip(rows, answered, strict=True):
             found[index] = answer
     return found
