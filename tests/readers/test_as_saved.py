@@ -12,9 +12,7 @@ from hypothesis import strategies as st
 import coldsky
 from coldsky import ColdskyError
 from coldsky.quality.checks import checked
-from coldsky.readers import tmy3
 from coldsky.readers.detect import read_record
-from coldsky.readers.parsing import tmy3_as_issued
 from coldsky.settings import Radiator, Table
 from coldsky.stations.hours import checked_hours
 from coldsky.stations.sky import with_sky
@@ -223,42 +221,3 @@ def test_a_damaged_file_gives_a_physical_result_or_our_own_error(kind, damage):
         sky = record.values["sky_temperature"]
         assert np.nanmin(sky) > -130 and np.nanmax(sky) < 70
         assert len(np.unique(record.time)) == len(record.time)
-
-
-@pytest.mark.parametrize("ending", [b"\n", b"\r\n"])
-def test_the_tmy3_shortcut_equals_pyarrow(monkeypatch, ending):
-    data = GREENSBORO.read_text().encode().replace(b"\n", ending)
-    with monkeypatch.context() as patch:
-        patch.delattr(tmy3, "read_columns")
-        quick = read_record("x", data)
-    monkeypatch.setattr(tmy3, "read_body", lambda *_: None)
-    general = read_record("x", data)
-    np.testing.assert_equal((quick.time, quick.values), (general.time, general.values))
-
-
-@settings(max_examples=500)
-@given(
-    st.text("0123456789.-e/", min_size=1, max_size=8)
-    | st.from_regex(r"-?[0-9]{0,3}\.?[0-9]{1,3}", fullmatch=True)
-)
-def test_the_shortcut_reads_a_plain_decimal_exactly_and_declines_all_else(cell):
-    word = np.frombuffer(f"7,{cell}".rjust(10)[-8:].encode(), "<u8")
-    found = tmy3_as_issued.numbers(word, np.array([len(cell)]))
-    if len(cell) <= 4:
-        whole, is_whole = tmy3_as_issued.whole_numbers(
-            word.view("<u4")[None, 1:], np.array([[len(cell)]])
-        )
-        assert is_whole[0] == cell.isdigit() and (not is_whole[0] or whole[0, 0] == int(cell))
-    if re.fullmatch(r"-?\d*\.?\d+", cell):
-        assert found.tolist() == [float(cell)]
-    else:
-        assert found is None
-
-
-def test_columns_are_skipped_only_while_nothing_needs_them():
-    spare = ("dni", "dhi")
-    assert "dhi" not in read_record("x", GREENSBORO.read_bytes(), spare=spare).values
-    cloudless = re.sub(
-        r"^(\d\d/(?:[^,]*,){28})\d+", r"\g<1>-9900", GREENSBORO.read_text(), flags=re.M
-    )
-    assert "dhi" in read_record("x", cloudless.encode(), spare=spare).values

@@ -1,20 +1,39 @@
 """Tells a file's format from its content, and reads it."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
+from functools import partial
+from types import ModuleType
+from typing import Any
 
 from ..errors import ColdskyError
 from ..record import Record
 from ..settings import Table
 from ..sources.files import base_name
-from . import epw, nsrdb, surfrad, table, tmy2, tmy3, tmy1978
-from .parsing.text import Text, decode
+from . import (
+    asos,
+    epw,
+    isd,
+    isd_csv,
+    nsrdb,
+    pvgis,
+    solargis,
+    surfrad,
+    table,
+    tmy2,
+    tmy3,
+    tmy1978,
+    unknown,
+)
+from .parsing.text import HEAD_LINES, SAMPLE_LINES, NotText, Text, decode
+from .sites import SiteRow, row_for
 
 # A reader has `find(text)`, the index in `text.head` of the line that marks its format or None,
-# and `read(text, index)`.
-SELF_DESCRIBING = (tmy3, tmy2, epw, nsrdb, surfrad)
-DESCRIBED = ("table", "tmy1978")
+# and `read(text, index)`, which gives a record or several. A plain table is tried last.
+_OF_WHOLE_FILES = (tmy3, tmy2, epw, surfrad, tmy1978, pvgis)
+_PART_BY_PART = (nsrdb, solargis, isd, isd_csv, asos, table)
+DESCRIBED = ("table", "tmy1978", "isd", "asos")
 """The formats whose files the user describes."""
 
 
@@ -22,52 +41,85 @@ class UnknownFormat(ColdskyError):
     """The file is in none of the formats, as opposed to a damaged file in one of them."""
 
 
+class NotWeather(UnknownFormat):
+    """The file is known to be something else, whatever its name."""
+
+
 def read_records(
-    label: str, data: bytes, tables: Sequence[Table] = (), spare: Container[str] = ()
+    label: str,
+    content: bytes | Iterable[bytes],
+    tables: Sequence[Table] = (),
+    spare: Container[str] = (),
+    named: bool = True,
 ) -> Iterator[Record]:
-    """A file's samples. A file may give several records: of many stations, or of a long time."""
-    yield read_record(label, data, tables, spare)
+    """A file's samples, in our units and on our clock, not yet checked or averaged.
+
+    A file may give several records: of many stations, or of a long time. `content` may come in
+    blocks. A file that the user has `named` is read even if it holds our own results.
+    """
+    path = label.replace("\\", "/")
+    try:
+        text = decode(base_name(path), content)
+    except NotText as error:
+        raise UnknownFormat(str(error)) from None
+    text.spare = [name for name in ("wind_speed", "wind_direction") if name in spare]
+    text.describe = partial(describe, path, tables)
+    own_export = unknown.is_own_export(text)
+    if own_export and not named:
+        raise NotWeather("it holds coldsky's own results")
+    found = _recognise(text)
+    if found is None or found[1] > HEAD_LINES - SAMPLE_LINES:
+        text.look_further()
+        found = _recognise(text)
+    if found is None:
+        if own_export or unknown.is_table_of_sites(text):
+            what = "coldsky's own results" if own_export else "a list of sites"
+            raise NotWeather(f"it holds {what}, not hourly weather")
+        raise UnknownFormat(unknown.what_it_is(text, text.describe("")))
+    reader, index = found
+    if reader in _OF_WHOLE_FILES:
+        text.take_rest()
+    unused = [Table()] if reader.read.__code__.co_argcount == 3 else []
+    if not (records := reader.read(text, index, *unused)):
+        raise NotWeather("it holds no report of the weather")
+    yield from [records] if isinstance(records, Record) else records
 
 
 def read_record(
     label: str, data: bytes, tables: Sequence[Table] = (), spare: Container[str] = ()
 ) -> Record:
-    """A file's samples, in our units and on our clock, not yet checked or averaged."""
-    path = label.replace("\\", "/")
-    try:
-        text = decode(base_name(path), data)
-    except ColdskyError as error:
-        raise UnknownFormat(str(error)) from None
-    text.spare = spare
-    for reader in SELF_DESCRIBING:
+    """The first record of a file, which of most is the only one."""
+    return next(read_records(label, data, tables, spare))
+
+
+def _recognise(text: Text) -> tuple[ModuleType, int] | None:
+    for reader in (*_OF_WHOLE_FILES, *_PART_BY_PART):
         if (index := reader.find(text)) is not None:
-            return reader.read(text, index)
-    description = describe(path, tables)
-    if (index := tmy1978.find(text)) is not None:
-        return tmy1978.read(text, index, description)
-    if (index := table.find(text, description)) is not None:
-        return table.read(text, index, description)
-    raise UnknownFormat(_what_it_is(text))
+            return reader, index
+    return None
 
 
-def describe(path: str, tables: Sequence[Table]) -> Table:
-    """All the descriptions whose pattern fits the file, the later overriding the earlier."""
-    merged = default = Table()
+def describe(path: str, tables: Sequence[Table], identifier: str = "") -> Table:
+    """All the descriptions whose pattern fits the file, the later overriding the earlier.
+
+    The file's row in a table of sites overrides what is said of all files, but not of some.
+    """
+    merged, for_some = Table(), {}
     for entry in tables:
+        if isinstance(entry, SiteRow):
+            continue
         if fnmatch(path, entry.files) or fnmatch(path, f"*/{entry.files}"):
-            given = {k: v for k, v in vars(entry).items() if v != getattr(default, k)}
+            given = _given(entry)
+            if entry.files != "*":
+                for_some |= given
             for key in ("columns", "units"):
                 given[key] = getattr(merged, key) | getattr(entry, key)
             merged = replace(merged, **given)
+    if row := row_for(path, identifier, [entry for entry in tables if isinstance(entry, SiteRow)]):
+        of_site = {"id": row.name} | _given(row)
+        merged = replace(merged, **{k: v for k, v in of_site.items() if k not in for_some})
     return merged
 
 
-def _what_it_is(text: Text) -> str:
-    first = text.head[0].text.strip()
-    if first.lower().startswith(("<!doctype html", "<html")):
-        return "it is a web page, not data: probably a failed download. Fetch it again."
-    return (
-        f"it is not TMY, TMY2, TMY3, EPW, NSRDB or SURFRAD data: it begins {first[:60]!r}. "
-        "If it is a table, name its columns, as in --column time=HEADING "
-        "--column air_temperature=HEADING."
-    )
+def _given(entry: Table) -> dict[str, Any]:
+    return {k: getattr(entry, k) for k, v in vars(Table()).items() if getattr(entry, k) != v}

@@ -13,11 +13,12 @@ from .parsing.common import (
     UNLIMITED,
     build_record,
     ceiling_heights,
-    station_id,
+    kind_of_year,
     station_name,
 )
 from .parsing.delimited import read_columns
-from .parsing.text import Text, header_number
+from .parsing.header import family, find_place, station_id
+from .parsing.text import Line, Text
 
 _STAMP = {"year": 0, "month": 1, "day": 2, "hour": 3, "minute": 4}
 # Zero-based column, the value from which it is missing, and the divisor that gives our unit
@@ -40,26 +41,28 @@ DATA_ROW = re.compile(r'(\s*"?\d{1,4}([.,]0+)?"?\s*[,;\t|]){4}')
 
 
 def find(text: Text) -> int | None:
-    return text.find(
-        lambda line: (
-            re.match(r'\s*"?location"?\s*[,;\t|]', line.text, re.IGNORECASE)
-            and len(cells := line.cells()) >= 10
-            and re.search(r"\d", "".join(cells[-4:]))
-        )
-    )
+    return text.find(_is_location)
+
+
+def _is_location(line: Line) -> bool:
+    if not re.match(r'\s*"?location"?\s*[,;\t|]', line.text, re.IGNORECASE):
+        return False
+    return sum(bool(re.match(r"[-+−]?\.?\d", cell)) for cell in line.cells()[6:]) >= 2
 
 
 def read(text: Text, location: int) -> Record:
-    cells = text.head[location].cells()
-    site, source = _site(text, cells), cells[-6]
+    site, source = _site(text, text.head[location].cells())
     first_row = text.find(lambda line: DATA_ROW.match(line.text)) or len(text.head)
     columns = _STAMP | {name: field[0] for name, field in FIELDS.items()}
     values, _ = read_columns(
         text, first_row, text.head[location].delimiter, columns, widths=(26, 35)
     )
     year, month, day, hour, minute = (values.pop(name) for name in _STAMP)
-    for name, (_, missing, divisor) in FIELDS.items():
-        values[name] = np.where(values[name] < missing, values[name] / divisor, np.nan)
+    for name, column in values.items():
+        _, missing, divisor = FIELDS[name]
+        column[column >= missing] = np.nan
+        if divisor != 1:
+            column /= divisor
     values["longwave_down"][values["longwave_down"] <= 0] = np.nan
     values["ceiling"] = _ceilings(text, values["ceiling"], values["opaque_cover"], source)
     if np.nanmax(hour, initial=0) == 23 and np.count_nonzero(hour == 0) > 1:
@@ -77,14 +80,16 @@ def read(text: Text, location: int) -> Record:
         time += np.where((end > 0) & (end <= 60), np.round(60 * end) - HOUR, np.nan)
         lags = {"sun_lag": step / 120}
     elif (offset := pvgis_offset(text)) is not None:
-        time += round((site.utc_offset - 1) * HOUR)
+        time = clock.on_own_calendar(time, site.utc_offset - 1)
         lags = {"sun_lag": -1 - offset}
-    return build_record(text, site, "epw", time, values, typical=True, **lags)
+    comments = (line.text for line in text.head[:first_row] if "COMMENTS" in line.text[:12].upper())
+    kind = kind_of_year(time, " ".join([text.name, source, *comments]))
+    return build_record(text, site, "epw", time, values, family=family(source), **kind, **lags)
 
 
 def pvgis_offset(text: Text) -> float | None:
     """PVGIS's timing of irradiance, in hours. Its files run on UTC, with 00:00 as hour 1."""
-    header = "\n".join(line.text for line in text.head[:12])
+    header = text.above((find(text) or 0) + 12)
     if match := re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+[.,]?\d*)", header, re.I):
         return float(match[1].replace(",", "."))
     return -1.0 if "ECMWF/ERA" in header and "Weather Analytics" in header else None
@@ -92,6 +97,8 @@ def pvgis_offset(text: Text) -> float | None:
 
 def _minutes_per_row(minute: np.ndarray) -> float | None:
     """The step of a sub-hourly file."""
+    if (minute == minute[0]).all():
+        return None
     found, rows = np.unique(minute[np.isfinite(minute)] % 60, return_counts=True)
     usual = found[rows > 0.2 * rows.max(initial=0)]
     return 60 / len(usual) if len(usual) > 1 else None
@@ -118,11 +125,10 @@ def _ceilings(text: Text, coded: np.ndarray, opaque: np.ndarray, source: str) ->
     return ceiling_heights(coded, 0.1)
 
 
-def _site(text: Text, cells: list[str]) -> Site:
-    # Counted from the right, because a name may hold commas.
-    lat, lon, zone, elevation = map(
-        header_number, cells[-4:], ("latitude", "longitude", "time zone", "elevation")
-    )
-    identifier = station_id(text, cells[-5])
-    name = station_name(", ".join(cells[1:-8]), identifier)
-    return Site(identifier, name, lat, lon, elevation, zone, cells[-8].strip("-"))
+def _site(text: Text, cells: list[str]) -> tuple[Site, str]:
+    """The site, and the header's name for the source of the data."""
+    first, place = find_place(text, cells, 6, ("lat", "lon", "utc_offset", "elevation"))
+    *city, state, _, source, number = cells[1:first]
+    identifier = station_id(text, number)
+    name = station_name(", ".join(city), identifier)
+    return Site(identifier, name, state=state.strip("-"), **place), source

@@ -1,15 +1,17 @@
 """NSRDB and SAM CSV: two lines of metadata, headings, then samples."""
 
-from typing import Any
+import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..errors import ColdskyError
-from ..record import HOUR, Record, Site
+from ..record import Record, Site, run_starts
 from .parsing import clock, units
-from .parsing.common import build_record, station_id, station_name, without
+from .parsing.common import build_record, station_name, without
 from .parsing.delimited import read_columns
-from .parsing.text import Line, Text, header_number, plain
+from .parsing.header import family, header_number, station_id
+from .parsing.text import Line, Text, plain
 
 _SPELLINGS = {
     "year": "year yr",
@@ -17,17 +19,19 @@ _SPELLINGS = {
     "day": "day",
     "hour": "hour hr",
     "minute": "minute min",
-    "air_temperature": "temperature tdry temp drybulb airtemperature drybulbtemperature",
-    "dew_point": "dewpoint tdew dewpointtemperature",
+    "air_temperature": "temperature tdry temp tempair airtemperature ambient ambienttemp "
+    "drybulb drybulbtemp drybulbtemperature",
+    "dew_point": "dewpoint tdew tempdew dewpointtemperature",
     "relative_humidity": "relativehumidity rh rhum humidity",
-    "pressure": "pressure pres surfacepressure",
-    "ghi": "ghi gh global",
-    "dni": "dni dn beam",
-    "dhi": "dhi df diffuse",
-    "wind_speed": "windspeed wspd",
+    "pressure": "pressure pres surfacepressure airpressure",
+    "ghi": "ghi gh global globalhorizontal globalhorizontalirradiance",
+    "dni": "dni dn beam directnormal directnormalirradiance",
+    "dhi": "dhi df diffuse diffusehorizontal diffusehorizontalirradiance",
+    "wind_speed": "windspeed wspd windvelocity",
     "wind_direction": "winddirection wdir",
 }
 _HEADINGS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+_TYPICAL = re.compile(r"(?<![a-z])(t[mgd]y|try|[ic]wec|swera|intl|typical|meteonorm)", re.I)
 _STAMP = ("year", "month", "day", "hour")
 
 
@@ -41,16 +45,17 @@ def _columns(line: Line) -> dict[str, tuple[int, str, str]]:
 
 
 def find(text: Text) -> int | None:
+    if (keys := text.find(_names_latitude)) is None:
+        return None
     headings = text.find(lambda line: len(_columns(line).keys() & _STAMP) >= 3)
-    keys = text.find(_names_latitude)
-    return headings if headings and keys is not None and keys < headings else None
+    return headings if headings and keys < headings else None
 
 
 def _names_latitude(line: Line) -> bool:
-    return bool({"lat", "latitude"} & set(map(plain, line.cells())))
+    return "lat" in line.text.lower() and bool({"lat", "latitude"} & set(map(plain, line.cells())))
 
 
-def read(text: Text, headings: int) -> Record:
+def read(text: Text, headings: int) -> Iterator[Record]:
     line = text.head[headings]
     first = text.find(_names_latitude) or 0
     keys, cells = (text.head[first + i].cells(line.delimiter) for i in (0, 1))
@@ -67,25 +72,54 @@ def read(text: Text, headings: int) -> Record:
             f"it looks like an NSRDB or SAM file but has no column for {' or '.join(lacking)}. "
             "Download it with that attribute, or restore the original headings."
         )
+    units_below, first_row = units.units_rows(text, headings)
     positions = {name: column[0] for name, column in columns.items()}
-    values, _ = read_columns(text, headings + 1, line.delimiter, positions, widths=(width, width))
-    year, month, day, hour = (values.pop(name) for name in _STAMP)
-    minute = values.pop("minute", None)
-    for name, column in values.items():
-        _, heading, unit = columns[name]
-        unit = unit or metadata.get(f"{heading}units", "")
-        values[name] = units.convert(name, without(column, -9999, -9900, -999), unit)
+    unit_of = {
+        name: unit or units_below.get(index) or metadata.get(f"{heading}units", "")
+        for name, (index, heading, unit) in columns.items()
+    }
+    source = metadata.get("source") or metadata.get("src", "")
+    for part, first in text.parts(first_row):
+        values, _ = read_columns(part, first, line.delimiter, positions, widths=(width, width))
+        fields = {name: values.pop(name) for name in (*_STAMP, "minute") if name in values}
+        for column in values.values():
+            without(column, -9999, -9900, -999)
+        units.converted(part, values, unit_of)
+        time, sun_lag = _stamps(part, fields)
+        spanned = clock.years_spanned(time)
+        typical = not text.rest and (
+            spanned == "mixed"
+            or (spanned == "one" and bool(_TYPICAL.search(f"{source} {text.name}")))
+        )
+        yield build_record(
+            part, site, "nsrdb", _on_local_clock(time, site.utc_offset - stamp_zone), values,
+            family=family(source).removeprefix("NSRDB").strip(),
+            typical=typical, piece=not typical, whole_years=True, sun_lag=sun_lag,
+        )  # fmt: skip
 
-    lags: dict[str, Any] = {}
-    if minute is None:  # hours as in TMY, but SAM counts them from 0
-        hours = hour + (np.nanmax(hour, initial=0) < 24 or np.nanmin(hour, initial=1) == 0)
-        time = clock.from_fields(text, year, month, day, hours)
-    else:
-        # The samples are instants. A second later, the one at 00:00 falls in the day's first hour.
-        time = clock.from_fields(text, year, month, day, hour + minute / 60) + 1
-        lags = {"weather_lag": 1 / HOUR, "sun_lag": 1 / HOUR}
-    time += round((site.utc_offset - stamp_zone) * HOUR)
-    return build_record(text, site, "nsrdb", time, values, typical=True, **lags)
+
+def _stamps(text: Text, fields: dict[str, np.ndarray]) -> tuple[np.ndarray, float]:
+    """The stamps on the file's clock, and how many hours before them its sunshine is centred."""
+    year, month, day, hour = (fields[name] for name in _STAMP)
+    minute = fields.get("minute")
+    if np.nanmax(hour, initial=0) == 24 and np.nanmin(hour, initial=1) > 0:
+        hour = hour - 1  # counted from 1, as in TMY
+        if minute is not None and not (minute % 60 > 0).any():
+            minute = None
+    if minute is None:  # intervals, stamped at their end. SAM tells their length by counting rows.
+        starts = run_starts(hour)
+        rows = np.diff(starts, append=len(hour))
+        in_hour = int(rows[0]) if (rows == rows[0]).all() and len(rows) > 1 else 1
+        ends = hour + (np.arange(len(hour)) % in_hour + 1) / in_hour
+        return clock.from_fields(text, year, month, day, ends), 0.5 / in_hour
+    return clock.from_fields(text, year, month, day, hour + minute / 60), 0.0
+
+
+def _on_local_clock(time: np.ndarray, hours: float) -> np.ndarray:
+    """Stamps `hours` later. A whole calendar year stays one, as EnergyPlus and SAM need."""
+    local = clock.on_own_calendar(time, hours)
+    year = clock.whole_year(time)
+    return local if year is None else clock.round_the_year(local, *year)
 
 
 def _site(text: Text, metadata: dict[str, str]) -> tuple[Site, float]:
@@ -96,11 +130,23 @@ def _site(text: Text, metadata: dict[str, str]) -> tuple[Site, float]:
 
     lat = header_number(first("latitude", "lat"), "latitude")
     lon = header_number(first("longitude", "lon", "long", "lng"), "longitude")
-    elevation = header_number(first("elevation", "elev", "el", "altitude"), "elevation")
-    stamp_zone = header_number(first("timezone", "tz"), "time zone")
+    elevation = header_number(
+        first("elevation", "elev", "el", "altitude", "siteelevation"), "elevation"
+    )
+    stamp_zone = header_number(first("timezone", "tz", "localtimezone"), "time zone")
     zone = header_number(first("localtimezone", "timezone", "tz"), "local time zone")
+    if np.isnan(zone):
+        raise ColdskyError("the header gives no time zone. Add the stamps' hours from UTC to it.")
+    if not first("timezone", "tz"):
+        text.note(
+            "assumed_zone",
+            f"its header's Time Zone is blank, so the stamps are taken to be in its Local Time "
+            f"Zone, {zone:+g}",
+        )
     if not -12 <= stamp_zone <= 14 or not -12 <= zone <= 14:
         raise ColdskyError("the header's time zone is outside -12 to 14. Mend the header.")
     identifier = station_id(text, first("locationid", "id", "stationid", "location"))
     name = station_name(first("city"), identifier)
-    return Site(identifier, name, lat, lon, elevation, zone, first("state").strip("-")), stamp_zone
+    return Site(
+        identifier, name, lat, lon, elevation, zone, first("state", "province", "region").strip("-")
+    ), stamp_zone

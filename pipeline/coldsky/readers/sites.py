@@ -1,18 +1,38 @@
-"""A CSV of places to look up."""
+"""A table of sites: places to look up, or the places of files that do not say where they are."""
 
 import re
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ..errors import ColdskyError
-from .parsing.text import Line, decode, plain
-from .parsing.units import split_heading
+import numpy as np
 
-_HEADINGS = {
-    "lat": "lat", "latitude": "lat", "lon": "lon", "long": "lon", "lng": "lon", "longitude": "lon",
-    "elevation": "elevation", "elev": "elevation", "altitude": "elevation",
-    "name": "name", "site": "name", "id": "name",
-}  # fmt: skip
+from ..errors import ColdskyError
+from ..settings import Table
+from .parsing import units, zones
+from .parsing.common import station_name
+from .parsing.delimited import decimal_mark, plain_number
+from .parsing.text import SAMPLE_LINES, Line, Text, decode, plain
+
+_SPELLINGS = {
+    "id": "id siteid stationid site station code",
+    "name": "name sitename stationname",
+    "lat": "lat latitude locationlat",
+    "lon": "lon long lng longitude locationlong",
+    "elevation": "elevation elev altitude alt locationelev",
+    "utc_offset": "utcoffset timezone tz",
+}
+_LIMITS = {"lat": (-90, 90), "lon": (-180, 180), "elevation": (-500, 9000), "utc_offset": (-12, 14)}
+_MISSING = (-9999, -9999.9, -9900, -999, -999.9, 9999)
+_DEGREES = re.compile(r"(.*?\d)\s*[°º]?\s*([NSEW]?)", re.I)
+
+
+@dataclass(frozen=True)
+class SiteRow(Table):
+    """A row of `--sites`. It describes the files that `row_for` gives it, whatever `files` says."""
+
+    error: str = ""
 
 
 class Place(NamedTuple):
@@ -20,50 +40,157 @@ class Place(NamedTuple):
     lat: float
     lon: float
     elevation: float | None
+    error: str = ""
+    """Why the row cannot be used, in which case `lat` and `lon` are NaN."""
 
 
-def _columns(line: Line) -> dict[str, tuple[int, str]]:
-    headings = enumerate(map(split_heading, line.cells()))
-    found = [(_HEADINGS.get(plain(heading)), (i, unit)) for i, (heading, unit) in headings]
-    return {name: column for name, column in reversed(found) if name}
+class _Row(NamedTuple):
+    label: str
+    """Its id or its name, whichever column comes first, or else its line."""
+    site: SiteRow
 
 
 def read_sites(path: Path) -> list[Place]:
+    """Every row, in order, as a place to look up."""
+    return [
+        Place(label, _or_nan(site.lat), _or_nan(site.lon), site.elevation, site.error)
+        for label, site in _read(path, ("lat", "lon", "elevation"))
+    ]
+
+
+def site_tables(path: Path) -> list[SiteRow]:
+    """Every row as a description of files. A bad row has an `error`, and refuses only its files."""
+    sites = [row.site for row in _read(path, tuple(_LIMITS))]
+    if not any(site.id or site.name for site in sites):
+        raise ColdskyError(f"{path}: it needs a column headed id, to match its rows to files.")
+    return sites
+
+
+def row_for(path: str, identifier: str, rows: Sequence[SiteRow]) -> SiteRow | None:
+    """The row that a file's own identifier names, or else its name, or else its folder's."""
+    file = PurePosixPath(path.removesuffix(".gz"))
+    for name in filter(None, (identifier, file.stem, file.parent.name)):
+        found = [row for row in rows if plain(name) in (plain(row.id or ""), plain(row.name or ""))]
+        found = found or _contained_in(name, rows)
+        if len({(row.lat, row.lon, row.elevation) for row in found}) > 1:
+            ids = " and ".join(f"'{row.id or row.name}'" for row in found[:2])
+            raise ColdskyError(
+                f"it fits more than one row of the table of sites: {ids}. "
+                "Give each site one row, and each file one site's id."
+            )
+        if found and found[0].error:
+            raise ColdskyError(f"its row in the table of sites cannot be used: {found[0].error}")
+        if found:
+            return found[0]
+    return None
+
+
+def _contained_in(name: str, rows: Sequence[SiteRow]) -> list[SiteRow]:
+    """The rows whose id is a word of the name, as US-Ha1 is in `FLX_US-Ha1_FULLSET`."""
+    name = name.lower()
+    found = {}
+    for row in rows:
+        key = (row.id or row.name or "").lower()
+        if key and key in name:
+            # A short number, such as 7, is more likely a month than a site unless it comes first.
+            before = "^" if key.isdigit() and len(key) < 5 else r"(?<![^\W_])"
+            if re.search(rf"{before}{re.escape(key)}(?![^\W_])", name):
+                found[row.id or row.name, row.lat, row.lon] = (key, row)
+    keys = {key for key, _ in found.values()}
+    return [row for key, row in found.values() if not any(key in other for other in keys - {key})]
+
+
+def columns_of(line: Line) -> dict[str, tuple[int, str]]:
+    """Each field's position and unit, if the line is the headings of a table of sites."""
+    cells = [units.split_heading(cell) for cell in line.cells()]
+    positions = {plain(heading): (i, unit) for i, (heading, unit) in reversed([*enumerate(cells)])}
+    found = {
+        name: next(positions[word] for word in words.split() if word in positions)
+        for name, words in _SPELLINGS.items()
+        if not positions.keys().isdisjoint(words.split())
+    }
+    return found if {"lat", "lon"} <= found.keys() else {}
+
+
+def _read(path: Path, fields: Sequence[str]) -> list[_Row]:
     try:
         text = decode(path.name, path.read_bytes())
+        text.look_further()
+        if (headings := text.find(columns_of)) is None:
+            raise ColdskyError("it needs the headings lat and lon, and may have id and elevation.")
+        if not (rows := list(_rows(text, headings, fields, path))):
+            raise ColdskyError("it lists no site.")
     except OSError as error:
-        raise ColdskyError(f"{path}: {error.strerror}. Give LAT LON, or a CSV of sites.") from None
+        raise ColdskyError(
+            f"{path}: {error.strerror}. Check the path to the CSV of sites."
+        ) from None
     except ColdskyError as error:
         raise ColdskyError(f"{path}: {error}") from None
-    if (index := text.find(lambda line: {"lat", "lon"} <= _columns(line).keys())) is None:
-        raise ColdskyError(
-            f"{path}: it needs the headings lat and lon, and may have name and elevation."
-        )
-    headings, places = text.head[index], []
-    columns, width = _columns(headings), len(headings.cells())
-    if columns.get("elevation", (0, ""))[1].lower() not in ("", "m"):
-        raise ColdskyError(f"{path}: elevations must be in m, not {columns['elevation'][1]}.")
-    for number, line in enumerate(text.lines(headings.end), text.line_number(headings.end)):
-        if cells := Line(line, 0, 0).cells(headings.delimiter):
-            row = {name: "".join(cells[i : i + 1]) for name, (i, _) in columns.items()}
-            try:
-                if len(cells) > width:
-                    raise ValueError("more cells than headings")
-                lat, lon = _number(row["lat"]), _number(row["lon"])
-                height = _number(row["elevation"], True) if row.get("elevation") else None
-            except ValueError as error:
-                raise ColdskyError(
-                    f"{path}, line {number}: {error}. Use plain decimal numbers."
-                ) from None
-            places.append(Place(row.get("name") or f"line {number}", lat, lon, height))
-    if not places:
-        raise ColdskyError(f"{path}: it lists no site.")
-    return places
+    return rows
 
 
-def _number(cell: str, may_be_thousands: bool = False) -> float:
-    if may_be_thousands and cell[-4:-3] in (",", ".") and len(cell.lstrip("-")) == 5:
-        raise ValueError(f"'{cell}' may have a decimal mark or a thousands separator")
-    if not re.fullmatch(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)", cell):
-        raise ValueError(f"'{cell}' is not a number")
-    return float(cell.replace(",", ".").replace("−", "-"))
+def _rows(text: Text, headings: int, fields: Sequence[str], path: Path) -> Iterator[_Row]:
+    line = text.head[headings]
+    columns, width, delimiter = columns_of(line), len(line.cells()), line.delimiter
+    below, first_row = units.units_rows(text, headings)
+    if not re.match(r"deg|decimal|[°º]", below.get(columns["lat"][0], ""), re.I):
+        below, first_row = {}, headings + 1  # those were sites without numbers
+    index, unit = columns.get("elevation", (-1, ""))
+    metres = _metres_in(unit or below.get(index, ""))
+    numbers = [name for name in fields if name in columns]
+    sample = [row.text for row in text.head[first_row:][:SAMPLE_LINES]]
+    decimal = decimal_mark(sample, delimiter, [columns[name][0] for name in numbers])
+    labels = sorted({"id", "name"} & columns.keys(), key=columns.__getitem__)
+    start = text.head[first_row - 1].end
+    for number, row in enumerate(text.lines(start), text.line_number(start)):
+        cells = Line(row, 0, 0).cells(delimiter)
+        if not cells or (row.startswith("#") and len(cells) <= columns["lon"][0]):
+            continue
+        cell = {name: "".join(cells[i : i + 1]) for name, (i, _) in columns.items()}
+        names = {name: station_name(cell[name], "") or None for name in labels}
+        label = next(filter(None, names.values()), f"line {number}")
+        try:
+            if len(cells) > width:
+                raise ColdskyError("it has more cells than headings. Quote a name with a comma.")
+            place = {name: _value(name, cell[name], decimal, metres) for name in numbers}
+            yield _Row(label, SiteRow(**names, **place))  # type: ignore[arg-type]
+        except ColdskyError as error:
+            yield _Row(label, SiteRow(**names, error=f"{path}, line {number}: {error}"))  # type: ignore[arg-type]
+
+
+def _metres_in(unit: str) -> float:
+    try:
+        return float(units.convert("ceiling", np.ones(1), unit)[0])
+    except ColdskyError:
+        raise ColdskyError(f"elevations must be in m or ft, not {unit}.") from None
+
+
+def _value(name: str, cell: str, decimal: str, metres: float) -> float | str | None:
+    is_angle, digits, side = name in ("lat", "lon"), cell, ""
+    if is_angle and (match := _DEGREES.fullmatch(cell)):
+        digits, side = match[1], match[2].upper()
+    if name != "elevation":  # nothing else is large enough to have its thousands marked
+        decimal = "," if "," in cell else "."
+    spelt = plain_number(digits, decimal)
+    if spelt is None and name == "utc_offset":
+        if not np.isnan(offset := zones.stated_offset(cell)):
+            return offset
+        zones.check(cell)
+        return cell
+    if spelt is None or side not in ("NS" if name == "lat" else "EW") or (side and "-" in spelt):
+        raise ColdskyError(f"its {name} is '{cell[:30]}'. Write it as a plain decimal number.")
+    if not spelt or float(spelt) in _MISSING:
+        if is_angle:
+            raise ColdskyError(f"it has no {name}. Fill that in.")
+        return None
+    value = -float(spelt) if side in ("S", "W") else float(spelt)
+    if name == "elevation":
+        value *= metres
+    low, high = _LIMITS[name]
+    if not low <= value <= high:
+        raise ColdskyError(f"its {name} is {value:g}, outside {low} to {high}. Check the columns.")
+    return value
+
+
+def _or_nan(value: float | None) -> float:
+    return np.nan if value is None else value

@@ -12,6 +12,7 @@ from .parsing import clock
 from .parsing.common import build_record, station_name
 from .parsing.samples import durations
 from .parsing.text import Text, plain
+from .parsing.zones import nearest_zone
 
 # Zero-based columns. Each is followed by its quality flag.
 COLUMNS = {
@@ -21,9 +22,11 @@ COLUMNS = {
     "longwave_down": 16,
     "air_temperature": 38,
     "relative_humidity": 40,
+    "wind_speed": 42,
+    "wind_direction": 44,
     "pressure": 46,
 }
-_USED = [0, 2, 3, 4, 5, *(i + flag for i in COLUMNS.values() for flag in (0, 1))]
+_STAMP = (0, 2, 3, 4, 5)
 _WIDTH = 48
 _MISSING = -9999.9
 _PLACE = re.compile(r"\s*(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+)\s*m\b")
@@ -35,10 +38,12 @@ def find(text: Text) -> int | None:
 
 def read(text: Text, place: int) -> Record:
     site = _site(text, place)
-    rows = _rows(text, text.head[place].end)
+    columns = {name: i for name, i in COLUMNS.items() if name not in text.spare}
+    used = [*_STAMP, *(i + flag for i in columns.values() for flag in (0, 1))]
+    rows = _rows(text, text.head[place].end, used)
     values = {
         name: np.where((rows[:, i + 1] == 0) & (rows[:, i] != _MISSING), rows[:, i], np.nan)
-        for name, i in COLUMNS.items()
+        for name, i in columns.items()
     }
     time = clock.from_fields(text, rows[:, 0], rows[:, 2], rows[:, 3], rows[:, 4] + rows[:, 5] / 60)
     time += site.utc_offset * HOUR
@@ -48,16 +53,16 @@ def read(text: Text, place: int) -> Record:
     return record
 
 
-def _rows(text: Text, start: int) -> np.ndarray:
+def _rows(text: Text, start: int, columns: list[int]) -> np.ndarray:
     body = text.data[start:]
     if not body.strip():
         raise ColdskyError("it has a header but no rows of weather. Fetch the day again.")
     try:
-        used = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None, usecols=_USED)
+        used = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None, usecols=columns)
         first_line = body[: body.find(b"\n") + 1]
         if len(first_line.split()) == _WIDTH and len(body) == len(used) * len(first_line):
             rows = np.empty((len(used), _WIDTH))
-            rows[:, _USED] = used
+            rows[:, columns] = used
             return rows
     except ValueError:
         pass
@@ -89,4 +94,4 @@ def _site(text: Text, place: int) -> Site:
         by_file["code"].lower() if by_file else plain(name),
     )
     lon = -abs(lon)  # every station is west of Greenwich, though some headers leave out the sign
-    return Site(code, STATIONS.get(code, name), lat, lon, elevation, float(round(lon / 15)))
+    return Site(code, STATIONS.get(code, name), lat, lon, elevation, nearest_zone(lon))

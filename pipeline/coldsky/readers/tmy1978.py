@@ -14,16 +14,22 @@ from .parsing import clock
 from .parsing.common import CIRROFORM, UNLIMITED, build_record, ceiling_heights, without
 from .parsing.fixed_width import read_fields, read_rows
 from .parsing.text import Text
+from .parsing.zones import standard_offset
 from .table import described_site
 
 _ROW = re.compile(r"\d{19}[\d -]{103}[\d -]{0,10}[\s,;]*")
 _STAMP = {"year": (6, 7), "month": (8, 9), "day": (10, 11), "hour": (12, 13)}
+# First column, last column, and the divisor that gives our unit. Sunshine is in kJ/m² an hour.
 _WEATHER = {
-    "pressure": (99, 103),
-    "air_temperature": (104, 107),
-    "dew_point": (108, 111),
-    "total_cover": (119, 120),
-    "opaque_cover": (121, 122),
+    "dni": (25, 28, 3.6),
+    "ghi": (55, 58, 3.6),
+    "pressure": (99, 103, 10),
+    "air_temperature": (104, 107, 10),
+    "dew_point": (108, 111, 10),
+    "wind_direction": (112, 114, 1),
+    "wind_speed": (115, 118, 10),
+    "total_cover": (119, 120, 10),
+    "opaque_cover": (121, 122, 10),
 }
 _SKY = {"ceiling": (73, 76), "lowest_layer": (78, 78), "second_layer": (79, 79)}
 # The share of the sky that each code stands for: scattered, broken and overcast
@@ -34,12 +40,17 @@ def find(text: Text) -> int | None:
     return text.find(lambda line: _ROW.fullmatch(line.text))
 
 
-def read(text: Text, first_row: int, table: Table) -> Record:
-    site = _site(text.head[first_row].text[:5], table)
+def read(text: Text, first_row: int) -> Record:
+    wban = text.head[first_row].text[:5]
+    site = _site(wban, text.describe(wban))
     rows = read_rows(text, text.head[first_row].start, (122, 132))
-    stamp, values, sky = (read_fields(text, rows, fields) for fields in (_STAMP, _WEATHER, _SKY))
-    for name, (first, last) in _WEATHER.items():
-        values[name] = without(values[name], 10 ** (last - first + 1) - 1) / 10
+    weather = {name: field[:2] for name, field in _WEATHER.items()}
+    stamp, values, sky = (read_fields(text, rows, fields) for fields in (_STAMP, weather, _SKY))
+    for name, column in values.items():
+        first, last, divisor = _WEATHER[name]
+        values[name] = without(column, 10 ** (last - first + 1) - 1) / divisor
+    if "dni" in values:
+        values["dni"][values["ghi"] == 0] = 0  # it is marked as missing at night
 
     coded = without(sky["ceiling"], 9999)
     cirroform = coded == 8888
@@ -52,11 +63,17 @@ def read(text: Text, first_row: int, table: Table) -> Record:
 
     # Rows are stamped in solar time, and carry the weather of the nearest hour on the clock.
     time = clock.from_fields(text, clock.full_year(stamp.pop("year")), *stamp.values())
-    time -= round(sun.meridian_offset(site.lon, site.utc_offset)) * HOUR
-    return build_record(text, site, "tmy1978", time, values, typical=True)
+    offset = float(sun.meridian_offset(site.lon, site.utc_offset))
+    time -= round(offset) * HOUR
+    facts = {"typical": True, "whole_years": True}
+    return build_record(
+        text, site, "tmy1978", time, values, sun_lag=0.5 + offset - round(offset), **facts
+    )
 
 
 def _site(wban: str, table: Table) -> Site:
+    if table.utc_offset is not None:
+        table = replace(table, utc_offset=standard_offset(table.utc_offset, np.zeros(1)))
     listing = files("coldsky").joinpath("data/wban.csv").read_text().splitlines()
     for number, name, state, lat, lon, elevation, zone in csv.reader(listing):
         if number == wban:

@@ -39,12 +39,13 @@ def read(text: Text, header: int) -> Record:
     rows = read_rows(text, text.head[header].end, (142, 142))
     stamp = read_fields(text, rows, _STAMP)
     values = read_fields(text, rows, {name: field[:2] for name, field in _WEATHER.items()})
-    for name, (first, last, divisor) in _WEATHER.items():
-        values[name] = without(values[name], 10 ** (last - first + 1) - 1) / divisor
+    for name, column in values.items():
+        first, last, divisor = _WEATHER[name]
+        values[name] = without(column, 10 ** (last - first + 1) - 1) / divisor
     values["ceiling"] = ceiling_heights(values["ceiling"])
     time = clock.from_fields(text, clock.full_year(stamp.pop("year")), *stamp.values())
     site = _site(text.head[header].text)
-    return build_record(text, site, "tmy2", time, values, typical=True)
+    return build_record(text, site, "tmy2", time, values, typical=True, whole_years=True)
 
 
 def _site(header: str) -> Site:

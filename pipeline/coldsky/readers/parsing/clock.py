@@ -1,19 +1,12 @@
-"""Dates and times, however they are spelt, as seconds since 1970. NaN marks an impossible one."""
+"""The calendar, in seconds since 1970. NaN marks an impossible date or time."""
 
-import re
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Literal
 
 import numpy as np
 
 from ...errors import ColdskyError
-from ...record import DAY, HOUR
-from ...variables import MONTH_NAMES
-from .delimited import as_numpy
+from ...record import DAY, HOUR, calendar_of
 from .text import Text
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _MONTH_STARTS = (
@@ -21,12 +14,6 @@ _MONTH_STARTS = (
     .astype("M8[D]")
     .astype(int)
 )
-_MONTH_NUMBERS = {name[:3].lower(): number for number, name in enumerate(MONTH_NAMES, 1)}
-_NOTHING = (np.nan, np.nan, np.nan, 0.0)
-
-_DATE = r"\d{8}|\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}"
-_TIME = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AaPp]\.?[Mm]\.?)?|"
-_STAMP = rf"^\s*(?P<date>{_DATE})[Tt, ]*(?P<time>{_TIME})\s*(?P<zone>Z|UTC|[-+][\d:]{{2,5}}|)\s*$"
 
 
 def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -64,111 +51,42 @@ def full_year(year: np.ndarray) -> np.ndarray:
     return np.where(year < 100, year + np.where(year < 40, 2000, 1900), year)
 
 
-def from_labels(
-    dates: "pa.DictionaryArray", times: "pa.DictionaryArray", order: str | None, *, hint: str = ""
-) -> np.ndarray:
-    """Stamps from columns of text. `order` settles day against month, and `hint` only suggests."""
-    labels = dates.dictionary.to_pylist()
-    year, first, second, numeric = np.array([_date(label) for label in labels]).T
-    either = numeric > 0
-    if either.any() and (order or _order(labels, first, second, either, hint)) == "dmy":
-        first, second = np.where(either, second, first), np.where(either, first, second)
-    day = midnights(full_year(year), first, second)[as_numpy(dates.indices, np.int32)]
-    clock = np.array([_seconds(label) for label in times.dictionary.to_pylist()])
-    return _mend_midnights(day, clock[as_numpy(times.indices, np.int32)])
+def years_spanned(time: np.ndarray) -> Literal["one", "several", "mixed"]:
+    """Whether the stamps lie within a year, fill more, or are of months picked from many years."""
+    days = np.unique(time[np.isfinite(time)] // DAY)
+    if not len(days) or np.ptp(days) <= 367:
+        return "one"
+    return "several" if len(days) > 400 else "mixed"
 
 
-def _order(
-    labels: list[str], first: np.ndarray, second: np.ndarray, either: np.ndarray, hint: str
-) -> str:
-    day_first, month_first = (either & (first > 12)).sum(), (either & (second > 12)).sum()
-    if day_first > 10 * month_first:
-        return "dmy"
-    if month_first > 10 * day_first:
-        return "mdy"
-    if day_first:
-        raise ColdskyError(
-            "some dates put the day first and some the month. Write them all as YYYY-MM-DD."
-        )
-    if hint:
-        return hint
-    example = labels[int(np.argmax(either.astype(int) + (either & (first != second))))]
-    raise ColdskyError(
-        f"the date '{example}' could have the day or the month first. "
-        "Say which with --date-order dmy or mdy (date_order in a workflow)."
-    )
+def on_own_calendar(ends: np.ndarray, hours: float) -> np.ndarray:
+    """Stamps `hours` later, passing over February 29 in a file that leaves that day out.
 
-
-def _mend_midnights(day: np.ndarray, clock: np.ndarray) -> np.ndarray:
-    """Date each midnight by the row before it, where the file's own date cannot be meant.
-
-    A spreadsheet shows 24:00 as 0:00 of the same date, and a typical year that writes 00:00 of
-    the next day jumps to another year, or over February 29, at the end of a month.
+    `ends` must be whole seconds. A stamp at midnight belongs to the day that it ends.
     """
-    stamps = day + clock
-    rows = np.flatnonzero((clock[1:] == 0) & (clock[:-1] >= 23 * HOUR)) + 1
-    if 2 * len(rows) >= np.count_nonzero(clock == 0) > 0:
-        dates = np.nan_to_num(np.stack([day[rows], day[rows - 1] + 2 * DAY])).astype("M8[s]")
-        months = dates.astype("M8[M]")
-        next_month = (dates[0] == months[0]) & ((months[0] - months[1]).astype(int) % 12 == 0)
-        rows = rows[(day[rows] == day[rows - 1]) | next_month]
-        stamps[rows] = day[rows - 1] + DAY
-    return stamps
+    if np.isnan(hours):
+        raise ColdskyError("its header lacks the station's time zone or longitude. Fill that in.")
+    moved = ends + round(hours * HOUR)
+    dated = np.isfinite(ends)
+    before, after = (calendar_of(time[dated].astype(np.int64)) for time in (ends, moved))
+    had = before.month * 100 + before.day
+    had_leap_day = ((had == 229) & (before.hour < 24)).any()
+    if not had_leap_day and (had == 228).any() and (had == 301).any():
+        lands_on_it = (after.month == 2) & (after.day == 29)
+        moved[dated] += np.where(lands_on_it, DAY if hours > 0 else -DAY, 0)
+    return moved
 
 
-def from_stamps(column: "pa.Array", order: str | None) -> tuple[np.ndarray, np.ndarray]:
-    """Stamps from a column of dates with times, and each one's offset from UTC in hours, or NaN."""
-    import pyarrow.compute as pc  # slow to import, and only tables need it
-
-    parts = pc.extract_regex(column, _STAMP)
-    dates, times, zones = (
-        pc.struct_field(parts, name).fill_null("?").dictionary_encode()
-        for name in ("date", "time", "zone")
-    )
-    offsets = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()])
-    return from_labels(dates, times, order), offsets[as_numpy(zones.indices, np.int32)]
+def whole_year(time: np.ndarray) -> tuple[int, int] | None:
+    """The start and end of the calendar year that the stamps span, if they span just one."""
+    first, last = np.fmin.reduce(time), np.fmax.reduce(time)
+    if np.isnan(first):
+        return None
+    year = np.datetime64(int(first), "s").astype("M8[Y]")
+    start, end = np.array([year, year + 1]).astype("M8[s]").astype(int)
+    return (start, end) if first <= start + HOUR and end - HOUR <= last <= end else None
 
 
-@lru_cache(maxsize=32768)
-def _date(label: str) -> tuple[float, float, float, float]:
-    """Year, month and day, and 1 if the last two may be the other way round."""
-    label = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", label.strip().lower())
-    label = re.sub(r"[t ]0?0:00(:00)?$", "", label)
-    parts = re.split(r"[-/., ]+", label)
-    if len(parts) != 3:
-        return _NOTHING
-    months = [_MONTH_NUMBERS[part[:3]] for part in parts if part[:3] in _MONTH_NUMBERS]
-    numbers = [float(part) for part in parts if part.isdecimal()]
-    if len(months) == 1 and len(numbers) == 2:
-        day, year = numbers[::-1] if len(parts[0]) == 4 and parts[0].isdecimal() else numbers
-        return year, months[0], day, 0
-    if len(numbers) != 3:
-        return _NOTHING
-    a, b, c = numbers
-    return (a, b, c, 0) if len(parts[0]) == 4 else (c, a, b, 1)
-
-
-@lru_cache(maxsize=4096)
-def _seconds(label: str) -> float:
-    label = label.strip().lower()
-    if not label:  # a spreadsheet leaves out the time at midnight
-        return 0
-    if re.fullmatch(r"(0?1.0?1.1900|1900.01.01)([t ]0?0:00(:00)?| 12:00(:00)? am)?", label):
-        return DAY  # a spreadsheet's reading of 24:00
-    match = re.fullmatch(r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?", label)
-    if not match:
-        return np.nan
-    hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-    if match[4]:
-        hour = hour % 12 + (12 if match[4] == "p" else 0)
-    seconds = hour * HOUR + minute * 60 + second
-    return seconds if minute < 60 and second < 60 and seconds <= DAY else np.nan
-
-
-def _offset(zone: str) -> float:
-    if zone in ("Z", "UTC"):
-        return 0.0
-    match = re.fullmatch(r"([-+])(0\d|1[0-4]):?([0-5]\d)?", zone)
-    if not match:
-        return np.nan
-    return (int(match[2]) + int(match[3] or 0) / 60) * (-1 if match[1] == "-" else 1)
+def round_the_year(ends: np.ndarray, start: int, end: int) -> np.ndarray:
+    """Stamps that spill over one end of a year come in at the other."""
+    return end - (end - ends) % (end - start)

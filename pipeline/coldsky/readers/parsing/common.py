@@ -1,15 +1,20 @@
 """What the readers share: codes, names and the last step to a `Record`."""
 
-from pathlib import PurePath
+import re
 from typing import Any
 
 import numpy as np
 
+from ...errors import ColdskyError
 from ...physics.clouds import CIRRUS_HEIGHT
 from ...record import Record, Site
+from .clock import years_spanned
 from .text import Text
 
 UNLIMITED, CIRROFORM, NO_CEILING_REPORT = 77777, 88888, 99999
+_REAL_YEAR = re.compile(
+    r"(?<![A-Za-z])AMY(?![A-Za-z])|(?i:actual (meteo|year)|time ?series|oikolab)"
+)
 
 
 def without(values: np.ndarray, *codes: float) -> np.ndarray:
@@ -26,13 +31,6 @@ def ceiling_heights(coded: np.ndarray, scale: float = 1.0) -> np.ndarray:
     heights[coded == CIRROFORM] = CIRRUS_HEIGHT
     heights[coded == NO_CEILING_REPORT] = np.nan
     return heights
-
-
-def station_id(text: Text, given: str) -> str:
-    """The header's identifier, or the file's name where that is a placeholder."""
-    if given.lower().strip("09-?. ") in ("", "unknown", "none", "na", "n/a"):
-        return PurePath(text.name.removesuffix(".gz")).stem
-    return given
 
 
 def station_name(given: str, fallback: str) -> str:
@@ -52,10 +50,28 @@ def build_record(
 ) -> Record:
     """A record of the rows that have a real date. `example` is the first date that is not real."""
     if not (dated := np.isfinite(time)).all():
-        problem = f"data row {dated.argmin() + 1} has an impossible date or time{example}"
+        if example and dated.mean() < 0.6:
+            raise ColdskyError(
+                f"coldsky does not know the spelling of its times, such as '{example}'. "
+                "Write them like 2021-07-01 13:00."
+            )
+        problem = (
+            f"data row {text.lines_before + dated.argmin() + 1} has an impossible date or time"
+        )
+        if example:
+            problem += f": '{example}'"
         text.damaged("unreadable_rows", int((~dated).sum()), len(time), problem)
         time, values = time[dated], {name: column[dated] for name, column in values.items()}
     record = Record(site, format, time.astype(np.int64), values, **more)
-    record.whole_years = record.typical
     record.counts, record.findings = text.counts, text.findings
     return record
+
+
+def kind_of_year(time: np.ndarray, origin: str) -> dict[str, Any]:
+    """What is true of a file in a format made for typical years, as fields of its `Record`.
+
+    Some makers date a whole typical year alike, so one year is real only if `origin` says so.
+    """
+    real_spans = ("one", "several") if _REAL_YEAR.search(origin) else ("several",)
+    real = ("one" in real_spans or len(time) > 8784) and years_spanned(time) in real_spans
+    return {"typical": not real, "piece": real, "whole_years": True}

@@ -1,20 +1,42 @@
-"""Columns of a CSV body. pyarrow reads a tidy one; any other is first tidied line by line."""
+"""Columns of a CSV body, by the fastest of three ways that can read it.
+
+`quick` takes plain numbers, pyarrow any tidy body, and any other is first tidied line by line.
+"""
 
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import ColdskyError
-from .text import Text, split, trimmed
+from . import arrow, quick
+from .stamps import STAMP, STAMP_PARTS
+from .text import SAMPLE_LINES, Labels, Text, split, trimmed
 
-if TYPE_CHECKING:
-    import pyarrow as pa  # imported on use: whole runs go by without it
 
-_MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "NAN", "nan", "null", "NULL", "None", "-", "--"]
+class Columns(NamedTuple):
+    numbers: dict[str, np.ndarray]
+    labels: dict[str, Labels]
+
+
+class _Wanted(NamedTuple):
+    """Zero-based positions."""
+
+    numbers: Mapping[str, int]
+    labels: Mapping[str, int]
+    stamp: int | None
+
+    @property
+    def strings(self) -> list[int]:
+        return [*self.labels.values(), *([] if self.stamp is None else [self.stamp])]
+
+    @property
+    def all(self) -> list[int]:
+        return sorted({*self.numbers.values(), *self.strings})
 
 
 def read_columns(
@@ -22,158 +44,180 @@ def read_columns(
     first_line: int,
     delimiter: str,
     numbers: Mapping[str, int],
-    strings: Mapping[str, int] | None = None,
+    labels: Mapping[str, int] | None = None,
     *,
     widths: tuple[int, int],
-    few_strings: bool = True,
-) -> tuple[dict[str, np.ndarray], dict[str, "pa.Array"]]:
+    stamp: int | None = None,
+) -> Columns:
     """Numeric and text columns, by zero-based position, from `text.head[first_line]` onward.
 
     A row of fewer or more cells than `widths` allows has had its values shifted, and is left out.
-    Text columns with `few_strings`, such as dates, come dictionary-encoded.
+    The column `stamp` holds dates with times, and gives the labels `date`, `time` and `zone`.
     """
-    import pyarrow as pa
-
-    string_type = pa.dictionary(pa.int32(), pa.string()) if few_strings else pa.string()
     if first_line >= len(text.head):
         raise ColdskyError("it has a header but no rows of weather. Get a fresh copy of the file.")
-    strings = strings or {}
-    start = text.head[first_line].start
-    sample = [split(line.text, delimiter) for line in text.head[first_line:]]
-    figures = "".join(row[i] for row in sample for i in numbers.values() if i < len(row))
-    decimal = "," if delimiter != "," and figures.count(",") > figures.count(".") else "."
-    types = {i: pa.float64() for i in numbers.values()} | dict.fromkeys(
-        strings.values(), string_type
-    )
-    first = sample[0]
-    table = None
-    if len(first) >= widths[0] and len(trimmed(first)) <= widths[1] and max(types) < len(first):
-        quoted = text.data.find(b'"', start) >= 0
-        table = _parse(pa.py_buffer(text.data)[start:], delimiter, decimal, quoted, types)
-    if table is None or any(table[f"f{i}"].null_count for i in strings.values()):
-        tidy = _tidy(text, start, delimiter, decimal, numbers, list(types), widths)
-        table = _parse(pa.py_buffer(tidy), "\t", ".", False, dict(enumerate(types.values())))
-        assert table is not None
-        table = table.rename_columns([f"f{i}" for i in types])
-    return (
-        {name: _floats(table[f"f{i}"]) for name, i in numbers.items()},
-        {name: _whole(table[f"f{i}"]) for name, i in strings.items()},
-    )
+    numbers = {name: i for name, i in numbers.items() if name not in text.spare}
+    wanted, start = _Wanted(numbers, labels or {}, stamp), text.head[first_line].start
+    sample = [line.text for line in text.head[first_line:][:SAMPLE_LINES]]
+    decimal = decimal_mark(sample, delimiter, list(numbers.values()))
+    first = split(sample[0], delimiter)
+    columns = None
+    if max(widths[0], wanted.all[-1] + 1) <= len(first) and len(trimmed(first)) <= widths[1]:
+        columns = _quickly(text.data, start, delimiter, len(first), wanted, decimal)
+        if columns is None:
+            quoted = text.data.find(b'"', start) >= 0
+            columns = _by_arrow(memoryview(text.data)[start:], delimiter, wanted, decimal, quoted)
+    if columns is None:
+        columns = _by_arrow(_tidy(text, start, delimiter, decimal, wanted, widths), "\t", wanted)
+        assert columns is not None
+    return _without_blank_rows(columns)
 
 
-def _parse(
-    body: "pa.Buffer",
-    delimiter: str,
-    decimal: str,
-    quoted: bool,
-    types: Mapping[int, "pa.DataType"],
-) -> "pa.Table | None":
-    import pyarrow as pa
-    from pyarrow import csv
+def decimal_mark(lines: list[str], delimiter: str, positions: list[int]) -> str:
+    if delimiter == ",":
+        return "."
+    rows = (split(line, delimiter) for line in lines)
+    figures = "".join(row[i] for row in rows for i in positions if i < len(row))
+    return "," if figures.count(",") > figures.count(".") else "."
 
-    named = {f"f{i}": kind for i, kind in types.items()}
-    try:
-        return csv.read_csv(
-            pa.BufferReader(body),
-            csv.ReadOptions(autogenerate_column_names=True, use_threads=False, block_size=1 << 22),
-            csv.ParseOptions(delimiter=delimiter, quote_char='"' if quoted else False),
-            csv.ConvertOptions(
-                column_types=named,
-                include_columns=list(named),
-                null_values=_MISSING,
-                strings_can_be_null=True,
-                decimal_point=decimal,
-            ),
-        )
-    except (pa.ArrowInvalid, pa.ArrowKeyError):
+
+def _quickly(
+    data: bytes, start: int, delimiter: str, width: int, wanted: _Wanted, decimal: str
+) -> Columns | None:
+    if decimal != "." or (cells := quick.locate(data, start, delimiter, width, wanted.all)) is None:
         return None
+    label_cells = {name: cells[i] for name, i in wanted.labels.items()}
+    if wanted.stamp is not None:
+        if (parts := _stamp_cells(data, cells[wanted.stamp])) is None:
+            return None
+        label_cells |= parts
+    columns = Columns({}, {})
+    for name, i in wanted.numbers.items():
+        if (numbers := quick.numbers(data, cells[i])) is None:
+            return None
+        columns.numbers[name] = numbers
+    for name, column in label_cells.items():
+        if (labels := quick.labels(data, column)) is None:
+            return None
+        columns.labels[name] = labels
+    return columns
 
 
-def _whole(column: "pa.ChunkedArray") -> "pa.Array":
-    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+def _stamp_cells(data: bytes, cells: quick.Cells) -> dict[str, quick.Cells] | None:
+    """The parts of the stamps, if each differs from the first in nothing but its digits."""
+    end, length = cells.ends[0], cells.lengths[0]
+    first = data[end - length : end]
+    if (cells.lengths != length).any() or not first.isascii():
+        return None
+    characters, starts = np.frombuffer(data, np.uint8), cells.ends - length
+    for place, character in enumerate(first):
+        found = characters[place:].take(starts)
+        if not (found - ord("0") < 10 if chr(character).isdigit() else found == character).all():
+            return None
+    if not (match := STAMP.match(first.decode())) or not match["time"]:
+        return None
+    return {
+        name: quick.Cells(starts + match.end(name), np.full(len(starts), len(match[name])))
+        for name in STAMP_PARTS
+    }
 
 
-def as_numpy(array: "pa.Array", dtype: type) -> np.ndarray:
-    """A view of an array's values. pyarrow's own `to_numpy` imports pandas, which is slow."""
-    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
+def _by_arrow(
+    body: memoryview | bytes,
+    delimiter: str,
+    wanted: _Wanted,
+    decimal: str = ".",
+    quoted: bool = False,
+) -> Columns | None:
+    numbers = list(wanted.numbers.values())
+    arrays = arrow.parse(body, delimiter, numbers, wanted.strings, decimal=decimal, quoted=quoted)
+    if arrays is None:
+        return None
+    labels = {name: arrow.labels(arrays[i]) for name, i in wanted.labels.items()}
+    if wanted.stamp is not None:
+        labels.update(zip(STAMP_PARTS, arrow.stamp_parts(arrays[wanted.stamp]), strict=True))
+    return Columns({name: arrow.numbers(arrays[i]) for name, i in wanted.numbers.items()}, labels)
 
 
-def _floats(column: "pa.ChunkedArray") -> np.ndarray:
-    array = _whole(column)
-    values = as_numpy(array, np.float64).copy()
-    if array.null_count:
-        bits = np.unpackbits(np.frombuffer(array.buffers()[0], np.uint8), bitorder="little")
-        values[bits[array.offset :][: len(array)] == 0] = np.nan
-    return values
+def _without_blank_rows(columns: Columns) -> Columns:
+    """A spreadsheet saves an empty row as a row of delimiters."""
+    blank = np.True_
+    for numbers in columns.numbers.values():
+        if not (blank := blank & np.isnan(numbers)).any():
+            return columns
+    for labels in columns.labels.values():
+        blank = blank & labels.each(lambda text: not text)
+    if blank.all() or not blank.any():
+        return columns
+    return Columns(
+        {name: numbers[~blank] for name, numbers in columns.numbers.items()},
+        {name: Labels(texts, rows[~blank]) for name, (texts, rows) in columns.labels.items()},
+    )
 
 
 def _rows(text: Text, start: int, delimiter: str) -> Iterator[tuple[int, list[str], int]]:
-    """The number and cells of each line that holds anything, and how many cells are in use."""
+    """The number and cells of each line but blanks and comments, and how many cells are in use."""
     for number, line in enumerate(text.lines(start), text.line_number(start)):
         cells = split(line, delimiter)
         used = len(cells)
         while used and not cells[used - 1].strip():
             used -= 1
-        if used:
+        if used and not line.startswith("#"):
             yield number, cells, used
 
 
 def _tidy(
-    text: Text,
-    start: int,
-    delimiter: str,
-    decimal: str,
-    numbers: Mapping[str, int],
-    columns: list[int],
-    widths: tuple[int, int],
+    text: Text, start: int, delimiter: str, decimal: str, wanted: _Wanted, widths: tuple[int, int]
 ) -> bytes:
-    """Just `columns` of the sound rows, tab-separated, with every number in its plain spelling."""
-    names = {i: name for name, i in numbers.items()}
-    opening = zip(range(1000), _rows(text, start, delimiter), strict=False)
-    usual = Counter(len(cells) for _, (_, cells, _) in opening).most_common(1)[0][0]
+    """The sound rows, tab-separated, with just the wanted cells and each number spelt plainly."""
+    opening = Counter(len(cells) for _, cells, _ in islice(_rows(text, start, delimiter), 1000))
+    if not opening:
+        raise ColdskyError("it has a header but no rows of weather. Get a fresh copy of the file.")
     fewest, most = widths
-    if fewest <= usual <= most:
+    if fewest <= (usual := opening.most_common(1)[0][0]) <= most:
         fewest = most = usual
-    out, total = io.BytesIO(), 0
-    faults: Counter[str] = Counter()
-    first_fault: dict[str, str] = {}
-
-    def fault(kind: str, problem: str) -> None:
-        faults[kind] += 1
-        first_fault.setdefault(kind, problem)
-
+    out, sound = io.BytesIO(), 0
+    strings, row = wanted.strings, [""] * (wanted.all[-1] + 2)  # never a blank line
+    damaged: list[tuple[int, int]] = []
+    footer = 0  # how many of those are lines of words, with no row after them
+    unread: Counter[tuple[str, bool]] = Counter()
+    first_unread: dict[tuple[str, bool], str] = {}
     for number, cells, used in _rows(text, start, delimiter):
-        total += 1
         if len(cells) < fewest or used > most:
-            expected = f"{fewest}" if fewest == most else f"{fewest} to {most}"
-            fault("", f"line {number} is cut off or damaged: it has {used} cells, not {expected}")
+            damaged.append((number, used))
+            footer = footer + 1 if used <= 2 and _PROSE.match(cells[0]) else 0
             continue
-        row = []
-        for i in columns:
-            cell = cells[i].strip() if i < len(cells) else ""
-            if i not in names:
-                row.append("?" if cell in _MISSING else cell.replace("\t", " "))
-            elif (plain := _plain_number(cell, decimal)) is not None:
-                row.append(plain)
-            else:
-                fault(
-                    names[i], f"line {number} has '{cell[:30]}' for {names[i]}, not a plain number"
-                )
-                row.append("")
+        sound, footer = sound + 1, 0
+        cells += [""] * (len(row) - len(cells))
+        for i in strings:
+            row[i] = cells[i].replace("\t", " ")
+        for name, i in wanted.numbers.items():
+            cell = cells[i].strip()
+            if (plain := cell if cell == "inf" else plain_number(cell, decimal)) is None:
+                kind = (name, any(map(str.isdigit, cell)))
+                unread[kind] += 1
+                first_unread.setdefault(kind, f"line {number} has '{cell[:30]}' for {name}")
+            row[i] = plain or ""
         out.write("\t".join(row).encode() + b"\n")
-    for kind, count in faults.items():
-        what = "unreadable_values" if kind else "unreadable_rows"
-        text.damaged(what, count, total, first_fault[kind])
+    if count := len(damaged) - (footer if sound else 0):
+        number, used = damaged[0]
+        expected = f"{fewest}" if fewest == most else f"{fewest} to {most}"
+        problem = f"line {number} is cut off or damaged: it has {used} cells, not {expected}"
+        text.damaged("unreadable_rows", count, sound + count, problem)
+    for (name, has_digits), count in unread.items():
+        text.unreadable(name, count, sound, first_unread[name, has_digits], is_word=not has_digits)
     return out.getvalue()
 
 
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+_PROSE = re.compile(r"\s*[^\W\d_].*\s[^\W\d_]{2}")
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?0?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"-?\d{1,3}([.,\s])\d{3}(?!\1)([.,])\d+")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def _plain_number(cell: str, decimal: str) -> str | None:
-    if cell in _MISSING:
+def plain_number(cell: str, decimal: str) -> str | None:
+    """A number as Python spells it: empty if it is missing, and None if it cannot be read."""
+    if cell in arrow.MISSING:
         return ""
     cell = cell.replace("−", "-")
     if grouped := _GROUPED.fullmatch(cell):

@@ -42,6 +42,8 @@ def read_fields(
     """Whole numbers, as floats, from one-based inclusive columns. A blank field is NaN."""
     values = {}
     for name, (first, last) in fields.items():
+        if name in text.spare:
+            continue
         characters = np.ascontiguousarray(rows[:, first - 1 : last].T)
         digits = characters - np.uint8(_ZERO)
         is_digit = digits < 10
@@ -54,7 +56,7 @@ def read_fields(
             number[~sound] = np.nan
             if (bad := ~sound & ~blank.all(axis=0)).any():
                 cell = characters[:, bad.argmax()].tobytes().decode(errors="replace")
-                problem = f"row {bad.argmax() + 1} has '{cell}' for {name}, not a number"
-                text.damaged("unreadable_values", int(bad.sum()), len(rows), problem)
+                example = f"row {bad.argmax() + 1} has '{cell}' for {name}"
+                text.unreadable(name, int(bad.sum()), len(rows), example, is_word=False)
         values[name] = number
     return values

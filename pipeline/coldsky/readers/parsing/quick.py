@@ -1,0 +1,147 @@
+"""The quick way through a tidy CSV body, for every delimited format.
+
+pyarrow copies every cell of a row to use a few, which would be over half the time of a run. This
+works on all rows at once: it steps from delimiter to delimiter, and converts only the wanted
+cells. It declines whatever is unusual, and the tests hold it to pyarrow's result, bit for bit.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from .text import Labels
+
+_LINE_FEED, _RETURN, _BLANK, _ZERO, _POINT, _MINUS = b"\n\r 0.-"
+_LONGEST_NUMBER = 9  # so that its digits fit in 32 bits
+_LONGEST_LABEL = 32
+_DIVISORS = np.outer([1.0, -1.0], 10 ** np.arange(_LONGEST_NUMBER)).ravel()
+
+
+class Cells(NamedTuple):
+    """Where one column's cells lie in the data."""
+
+    ends: np.ndarray
+    lengths: np.ndarray
+
+
+def locate(
+    data: bytes, start: int, delimiter: str, width: int, columns: Collection[int]
+) -> dict[int, Cells] | None:
+    """The cells of `columns`, if each line from `start` onward has `width` cells and no quotes."""
+    if data.find(b'"', start) >= 0:
+        return None
+    characters = np.frombuffer(data, np.uint8)
+    line_ends = np.flatnonzero(characters[start:] == _LINE_FEED) + start
+    if not data.endswith(b"\n"):
+        line_ends = np.append(line_ends, len(data))
+    line_starts = np.append(start, line_ends[:-1] + 1)
+    marks = np.packbits(characters == ord(delimiter), bitorder="little")  # a bit for each byte
+    marks = np.append(marks, np.zeros(16 - len(marks) % 8, np.uint8))
+    if (np.diff(_marks_before(marks, np.append(line_starts, len(data)))) != width - 1).any():
+        return None
+    wanted = {i for column in columns for i in (column - 1, column) if 0 <= i < width - 1}
+    if (ends := _delimiters(marks, line_starts, wanted)) is None:
+        return None
+    ends[-1] = line_starts - 1
+    if width - 1 in columns:
+        ends[width - 1] = np.where(characters[line_ends - 1] == _RETURN, line_ends - 1, line_ends)
+    return {i: Cells(ends[i], ends[i] - ends[i - 1] - 1) for i in columns}
+
+
+def _marks_before(marks: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    words, word, bit = marks.view("<u8"), offsets >> 6, (offsets & 63).astype(np.uint64)
+    through_word = np.bitwise_count(words).astype(np.int32).cumsum(dtype=np.int32)
+    return through_word.take(word) - np.bitwise_count(words.take(word) >> bit)
+
+
+def _delimiters(
+    marks: np.ndarray, line_starts: np.ndarray, wanted: set[int]
+) -> dict[int, np.ndarray] | None:
+    """In each line, the offsets of the delimiters with the `wanted` numbers, counted from 0."""
+    words = np.ndarray(len(marks) - 7, "<u8", marks, 0, (1,))  # the 64 marks from each eighth
+    found, number, offsets, last = {}, 0, line_starts, max(wanted, default=-1)
+    while number <= last:
+        # The marks of the next 57 to 64 bytes of each line. Each step clears the lowest.
+        window, before = words[offsets >> 3] >> (offsets & 7).astype(np.uint64), offsets - 1
+        steps = min(int(np.bitwise_count(window).min()), last + 1 - number)
+        if not steps:
+            return None  # a cell is longer than the window
+        for steps_left in range(steps - 1, -1, -1):
+            less_one = window - 1
+            if number in wanted or not steps_left:
+                found[number] = before + np.bitwise_count(window ^ less_one)
+            window &= less_one
+            number += 1
+        offsets = found[number - 1] + 1
+    return found
+
+
+def _characters(data: bytes, cells: Cells, longest: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """The cells' characters, aligned on the right, by place and row; and which places they fill."""
+    places = max(int(cells.lengths.max()), 1)
+    if places > longest or cells.ends[0] < places:
+        return None
+    everything, firsts = np.frombuffer(data, np.uint8), cells.ends - places
+    characters = np.empty((places, len(firsts)), np.uint8)
+    for place in range(places):
+        everything[place:].take(firsts, out=characters[place], mode="clip")
+    from_right = np.arange(places, 0, -1, dtype=np.uint8)[:, None]
+    return characters, from_right <= cells.lengths.astype(np.uint8)
+
+
+def numbers(data: bytes, cells: Cells) -> np.ndarray | None:
+    """A column of plain decimals such as -12.5, with NaN for an empty cell."""
+    if (found := _characters(data, cells, _LONGEST_NUMBER)) is None:
+        return None
+    characters, filled = found
+    digits = characters - _ZERO
+    is_digit = (digits < 10) & filled
+    digits *= is_digit.view(np.uint8)
+    if (is_digit == filled).all():
+        values = _joined(digits).astype(float)
+    else:
+        is_point, is_minus = (characters == _POINT) & filled, (characters == _MINUS) & filled
+        points = is_point.view(np.uint8)
+        if (
+            ((is_digit | is_point | is_minus) != filled).any()
+            or (is_digit[-1] != filled[-1]).any()
+            or (is_minus[1:] & filled[:-1]).any()
+            or points.sum(axis=0, dtype=np.uint8).max() > 1
+        ):
+            return None
+        to_the_right = np.arange(len(digits) - 1, -1, -1, dtype=np.uint8)[:, None]
+        decimals = (points * to_the_right).max(axis=0)
+        sign = is_minus.view(np.uint8).max(axis=0)
+        values = _joined(digits, 10 - 9 * points) / _DIVISORS.take(
+            sign * _LONGEST_NUMBER + decimals
+        )
+    if not filled[-1].all():
+        values[~filled[-1]] = np.nan
+    return values
+
+
+def _joined(digits: np.ndarray, bases: np.ndarray | None = None) -> np.ndarray:
+    """Digits by place as whole numbers. A base of 1 passes over a decimal point."""
+    number = digits[0].astype(np.int32)
+    for place in range(1, len(digits)):
+        number *= 10 if bases is None else bases[place]
+        number += digits[place]
+    return number
+
+
+def labels(data: bytes, cells: Cells) -> Labels | None:
+    if (found := _characters(data, cells, _LONGEST_LABEL)) is None:
+        return None
+    characters, filled = found
+    characters[~filled] = _BLANK
+    # Long labels, such as dates, come in runs. Short ones, such as times, are sorted as numbers.
+    if len(characters) > 8:
+        is_new = np.append(True, (characters[:, 1:] != characters[:, :-1]).any(axis=0))
+        distinct, rows = characters[:, is_new].T, is_new.cumsum() - 1
+    else:
+        words = np.full((len(cells.ends), 8), _BLANK, np.uint8)
+        words[:, : len(characters)] = characters.T
+        distinct, rows = np.unique(words.view(np.uint64).ravel(), return_inverse=True)
+    texts = np.ascontiguousarray(distinct).view(f"S{max(len(characters), 8)}").ravel().tolist()
+    return Labels([text.decode(errors="replace").strip() for text in texts], rows)
