@@ -70,17 +70,26 @@ def fetch(
     stations: Sequence[str] = (),
     start: date | str | None = None,
     end: date | str | None = None,
+    region: str | Sequence[float] | None = None,
+    period: int | str | None = None,
+    refresh: bool = False,
     mirror: str | None = None,
     folder: PathLike | None = None,
 ) -> list[Path]:
-    """Download what is lacking of "tmy2", "tmy3" or "surfrad", and return the files' paths."""
-    from .jobs import config, fetch
-    from .settings import Fetch
+    """Download what is lacking of a source, and return the files' paths.
 
-    given = {"stations": stations, "start": start, "end": end, "mirror": mirror, "folder": folder}
-    if source != "surfrad" and (stations or start or end):
-        raise UsageError("stations and dates can be chosen only for surfrad.")
-    return fetch.fetch(source, config.parse(Fetch, given))
+    The sources are "tmy2", "tmy3", "tmyx", "energyplus", "surfrad", "isd" and "asos".
+    """
+    from .jobs import config, fetch
+    from .settings import Settings
+
+    what = {"stations": stations, "start": start, "end": end, "refresh": refresh}
+    given = {
+        "fetch": what | {"mirror": mirror, "folder": folder},
+        "grid": {"region": region},
+        "period": period,
+    }
+    return fetch.fetch(source, config.parse(Settings, given))
 
 
 def read_weather(file: PathLike, **table: Any) -> "xr.Dataset":

@@ -59,7 +59,8 @@ def _timed(timings: dict[str, float], name: str) -> Iterator[None]:
 
 def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) -> StationsReport:
     outputs.check_free("stations.nc")
-    inputs = gather(settings, outputs.own_paths())
+    download_notes: list[str] = []
+    inputs = gather(settings, outputs.own_paths(), download_notes.append)
     used = ("model", "threshold", "radiator", "tables", "stations", "years", "hourly", "title")
     key = digest(code_version(), inputs, [getattr(settings, name) for name in used])
     if model is None and (report := outputs.reuse("stations", key)):
@@ -79,7 +80,7 @@ def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) 
         if repeatable:
             outputs.remember("stations", key, written, report)
     reporting.tell_of_stations(report)
-    return report
+    return {**report, "notes": download_notes + report["notes"]}
 
 
 def _grid(settings: Settings, report: Report, outputs: Outputs, runner: Runner) -> str:
