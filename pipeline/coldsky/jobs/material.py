@@ -10,7 +10,7 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import ColdskyError, UsageError, counted
+from ..errors import ColdskyError, UsageError, counted, did_you_mean
 from ..physics.material import power_at_air_temperature
 from ..settings import Radiator, Settings
 
@@ -19,17 +19,21 @@ if TYPE_CHECKING:
 
 _POWER = "radiator_cooling_power"
 _FRACTIONS = ("emissivity", "outside_emissivity", "solar_reflectance")
+_NUMBERS = (*_FRACTIONS, "convection")
+_FILES = ("spectrum", "spectrum_columns")
 
 log = logging.getLogger("coldsky")
 
 
-def for_point(**arguments: Any) -> Radiator | None:
+def for_point(arguments: Mapping[str, Any]) -> Radiator | None:
     """None if nothing is given. It is checked by hand, since pydantic is slow to import."""
     given = {key: value for key, value in arguments.items() if value is not None}
-    for key in (*_FRACTIONS, "convection"):
-        if key not in given:
+    for key, value in given.items():
+        if key in _FILES:
             continue
-        value = given[key]
+        if key not in _NUMBERS:
+            hint = did_you_mean(key, (*_FILES, *_NUMBERS))
+            raise UsageError(f"'{key}' is not an argument of a point. {hint}")
         if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
             raise UsageError(f"'{key}' is {value!r}: it should be a number, 0 or more.")
         if key in _FRACTIONS and float(value) > 1:
@@ -55,7 +59,7 @@ def for_run(settings: Settings, given: Mapping[str, Any]) -> Settings:
 
 def radiator_of(given: Mapping[str, Any]) -> Radiator:
     """From keys of a workflow's `[radiator]`. A spectrum supplies the numbers that are left out."""
-    files, columns = (_listed(given.get(key, ())) for key in ("spectrum", "spectrum_columns"))
+    files, columns = (_listed(given.get(key, ())) for key in _FILES)
     if len(columns) not in (0, len(files)):
         raise UsageError(
             f"the columns are named {counted(len(columns), 'time')} for "

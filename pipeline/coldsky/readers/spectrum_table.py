@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ColdskyError
-from .parsing.delimited import _plain_number as plain_number
+from .parsing.delimited import plain_number
 from .parsing.text import Text, split, trimmed
 from .spectrum_headings import AXES, OPAQUE_QUANTITIES, Heading, heading_of
 
