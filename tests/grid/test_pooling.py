@@ -121,4 +121,4 @@ def test_the_mask_follows_the_uncertainty_unless_a_distance_is_given(poland):
     # The same climate through more noise: distance adds less to an error that is large anyway.
     noisy = source("a", scattered(50, 1), 2)
     assert 23 < eastern_edge(poland) < eastern_edge(noisy) - 1
-    assert eastern_edge(poland, max_distance=400) == approx(28.5, abs=0.5)
+    assert eastern_edge(poland, max_distance=400) == eastern_edge(noisy) == 27.75
