@@ -2,7 +2,6 @@
 
 import glob
 import gzip
-import io
 import os
 import tarfile
 import zipfile
@@ -49,11 +48,15 @@ class Source(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """One file, which may lie inside an archive. Call `read` before asking for the next entry."""
+    """One file, which may lie inside an archive. Read it before asking for the next entry."""
 
     label: str
-    read: Callable[[], bytes]
+    blocks: Callable[[], Iterator[bytes]]
+    """Its content, unpacked, so that a large file need never be held whole."""
     named: bool = False
+
+    def read(self) -> bytes:
+        return b"".join(self.blocks())
 
 
 def base_name(label: str) -> str:
@@ -198,39 +201,34 @@ def _peek_gzip(file: IO[bytes]) -> bytes:
     return start
 
 
-def _read_zip_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def _read_zip_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
     _check_expansion(member.file_size, member.compress_size)
     try:
         with _explained(), archive.open(member) as file:
-            return _read_file(file, member.file_size)
+            yield from _read_file(file, member.file_size)
     except (RuntimeError, NotImplementedError) as error:
         raise ColdskyError(f"it cannot be unpacked: {error}. Unpack it yourself.") from None
 
 
-def _read_file(file: IO[bytes], size: int) -> bytes:
+def _read_file(file: IO[bytes], size: int) -> Iterator[bytes]:
     _check_size(size)
     with _explained():
-        if size > _ALWAYS_ALLOWED_BYTES:
-            start = file.read(_BLOCK)
+        blocks: Iterator[bytes] = iter(partial(file.read, _BLOCK), b"")
+        if _is_gzip(first := next(blocks, b"")):
             file.seek(0)
-            if not _is_gzip(start) and b"\n" not in start and b"\r" not in start:
-                return start  # enough to refuse it by
-        data = file.read()
-        if _is_gzip(data):
-            data = _gunzip(data)
-    if data.startswith(b"PK\x03\x04") or _is_tar(data):
-        raise ColdskyError("it is an archive inside an archive. Unpack the outer one.")
-    return data
+            first = next(blocks := _gunzip(file), b"")
+        if first.startswith(b"PK\x03\x04") or _is_tar(first):
+            raise ColdskyError("it is an archive inside an archive. Unpack the outer one.")
+        yield first
+        yield from blocks
 
 
-def _gunzip(packed: bytes) -> bytes:
-    source, out = io.BytesIO(packed), io.BytesIO()
-    with gzip.GzipFile(fileobj=source) as stream:
+def _gunzip(packed: IO[bytes]) -> Iterator[bytes]:
+    with gzip.GzipFile(fileobj=packed) as stream:
         while block := stream.read(_BLOCK):
-            out.write(block)
-            _check_size(out.tell())
-            _check_expansion(out.tell(), source.tell())
-    return out.getvalue()
+            _check_size(stream.tell())
+            _check_expansion(stream.tell(), packed.tell())
+            yield block
 
 
 @contextmanager
