@@ -16,8 +16,15 @@ import coldsky
 if __name__ == "__main__":
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("coldsky").setLevel(logging.INFO)
-    # One thread in each process: most tasks hold Python's lock. Add your queue= and account=.
-    with SLURMCluster(cores=8, processes=8, memory="16GB", walltime="00:30:00") as cluster:
-        cluster.scale(jobs=2)
+    with SLURMCluster(  # add your queue= and account=
+        cores=8,
+        processes=8,  # one thread in each, since most tasks hold Python's lock
+        memory="16GB",
+        walltime="00:30:00",
+        # Workers retire before Slurm would kill them. Only then does Dask replace their job.
+        worker_extra_args=["--lifetime", "25m", "--lifetime-stagger", "2m"],
+    ) as cluster:
+        # The minimum matters: coldsky waits for a worker before it submits any task.
+        cluster.adapt(minimum_jobs=1, maximum_jobs=2)
         with Client(cluster) as client:
             coldsky.run(sys.argv[1:], scheduler=client)

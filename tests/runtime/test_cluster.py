@@ -77,6 +77,6 @@ def test_workers_that_cannot_see_the_files(cluster, write, tmp_path, monkeypatch
 
 
 def test_no_scheduler(tmp_path, monkeypatch):
-    monkeypatch.setattr("coldsky.runtime.execution._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("coldsky.runtime.cluster._CONNECT_SECONDS", 0.3)
     with pytest.raises(ColdskyError, match="cannot reach the Dask scheduler"):
         coldsky.run(MIAMI, tmp_path, scheduler="tcp://127.0.0.1:9")

@@ -1,30 +1,29 @@
 """Runs tasks on Dask: in this process, in local worker processes, or on a cluster."""
 
-import logging
 import os
 import signal
 import sys
 import threading
 import time
-import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import ColdskyError
-from .cache import code_version
+from .processes import start_time
 from .progress import progress
 from .signals import children_deaf_to_ctrl_c
+
+if TYPE_CHECKING:
+    from .cluster import Cluster
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Left to itself, glibc hands each file's buffers back to the system and faults them in again.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
-_CONNECT_SECONDS, _WAIT_FOR_WORKERS_SECONDS = 10, 900
-
-log = logging.getLogger("coldsky")
+_SECONDS_TO_LET_FEEDER_END = 2
 
 
 def _on_one_thread(function: Callable[[Any], Any], item: Any) -> Any:
@@ -41,12 +40,25 @@ def _start_worker(parent: int, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
 
     def end_with_parent() -> None:
-        while os.getppid() == parent:
+        # Not by `os.getppid`, which on Windows goes on naming a parent that has died.
+        while start_time(parent) is not None:
             time.sleep(0.2)
         os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     import_module(module)
+
+
+def _shut_down(pool: Any) -> None:
+    """Stop the workers, and wait for the thread that fed them, which loky leaves running.
+
+    Otherwise that thread frees the queue's semaphores. If Python exits while it is doing so,
+    loky's resource tracker warns that they have leaked.
+    """
+    queue = pool._call_queue
+    pool.shutdown(kill_workers=True)
+    if queue._thread is not None:
+        queue._thread.join(_SECONDS_TO_LET_FEEDER_END)
 
 
 class Runner:
@@ -62,7 +74,6 @@ class Runner:
                 scheduler = None
         self._workers, self._scheduler, self._cleanup = workers, scheduler, cleanup
         self._pool: Any = None
-        self._client: Any = None
 
     @property
     def on_cluster(self) -> bool:
@@ -72,7 +83,7 @@ class Runner:
     def slots(self) -> int:
         """How many tasks can run at once."""
         if self.on_cluster:
-            return max(sum(self._connect().nthreads().values()), 1)
+            return max(self._cluster.slots(), 1)
         if self._workers is None:
             from loky import cpu_count
 
@@ -88,7 +99,7 @@ class Runner:
             return []
         with progress(label, len(tasks)) as advance:
             if self.on_cluster:
-                return self._on_cluster(tasks, label, advance)
+                return self._cluster.run(tasks, label, advance)
             inline = self.slots == 1 or len(tasks) == 1 or (small and self._pool is None)
             return self._locally(tasks, inline, advance)
 
@@ -107,7 +118,7 @@ class Runner:
             initargs=(os.getpid(), module),
             env=ONE_THREAD | _KEEP_MEMORY,
         )
-        self._cleanup.callback(self._pool.shutdown, kill_workers=True)
+        self._cleanup.callback(_shut_down, self._pool)
         with children_deaf_to_ctrl_c():
             self._pool.submit(int)
 
@@ -142,64 +153,11 @@ class Runner:
                 "Run again, with fewer --workers; what was finished is kept."
             ) from None
 
-    def _on_cluster(
-        self, tasks: list[partial], label: str, advance: Callable[[], None]
-    ) -> list[Any]:
-        from concurrent.futures import CancelledError
+    @cached_property
+    def _cluster(self) -> "Cluster":
+        from .cluster import Cluster
 
-        from distributed import KilledWorker, as_completed
-
-        client, name = self._connect(), f"coldsky_{label.split()[0]}-{uuid.uuid4().hex}"
-        futures = {client.submit(task, key=f"{name}-{i}"): i for i, task in enumerate(tasks)}
-        results: list[Any] = [None] * len(tasks)
-        try:
-            # Each result is fetched as it comes, so that losing its worker does not undo it.
-            for future in as_completed(list(futures), loop=client.loop):
-                results[futures.pop(future)] = future.result()
-                advance()
-        except (KilledWorker, CancelledError, ConnectionError) as error:
-            raise ColdskyError(
-                f"the cluster failed: {error}. Run again; finished work is kept."
-            ) from None
-        finally:
-            for future in futures:
-                future.release()
-        return results
-
-    def _connect(self) -> Any:
-        if self._client is not None:
-            return self._client
-        from distributed import Client
-
-        client = self._scheduler
-        if not isinstance(client, Client):
-            try:
-                client = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise ColdskyError(
-                    f"cannot reach the Dask scheduler at {client}: {error}. "
-                    "Check the address, or leave out --scheduler to run here."
-                ) from None
-            self._cleanup.callback(client.close)
-        _check_workers(client)
-        self._client = client
-        return client
-
-
-def _check_workers(client: Any) -> None:
-    if not client.nthreads():
-        log.info("waiting for the cluster's first worker")
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_SECONDS)
-        except TimeoutError:
-            raise ColdskyError(
-                "the cluster has no workers. Start some with `dask worker`."
-            ) from None
-    for worker, version in client.run(code_version, on_error="return").items():
-        if version != code_version() and not isinstance(version, OSError):
-            raise ColdskyError(
-                f"the worker at {worker} lacks this version of coldsky. Install it there."
-            )
+        return Cluster(self._scheduler, self._cleanup)
 
 
 @contextmanager

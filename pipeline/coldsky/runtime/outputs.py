@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
@@ -11,11 +12,13 @@ from typing import Any, TypeAlias
 
 from ..errors import ColdskyError
 from .cache import Cache
+from .lock import locked
 
 REPORT = "report.json"
 _LEDGER, _LOCK, _CACHE, _PARTIAL = (
     f".coldsky-{name}" for name in ("written", "lock", "cache", "part")
 )
+_PAUSES_FOR_OPEN_FILE = (0.05, 0.2, 0.75, 2.0)  # seconds
 
 Content: TypeAlias = bytes | Callable[[Path], object]
 """A file's bytes, or a function that writes it to a given path."""
@@ -42,12 +45,25 @@ def write_whole(
         with partial.open("rb+") as file:
             os.fsync(file.fileno())
         before_rename(partial)
-        partial.replace(path)
+        _once_released(path, lambda: partial.replace(path))
     except OSError as error:
         raise cannot_write(path, error) from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _once_released(path: Path, change: Callable[[], object]) -> None:
+    """Windows cannot replace or remove an open file, and virus scanners open every new one."""
+    for pause in (0, *_PAUSES_FOR_OPEN_FILE):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            change()
+            return
+    raise ColdskyError(
+        f"{path}: cannot replace it: another program has it open, or it is protected. "
+        "Close it there, then run again. Earlier results are whole."
+    )
 
 
 def cannot_write(path: Path, error: OSError) -> ColdskyError:
@@ -137,7 +153,7 @@ class Outputs:
         """What a search for inputs must pass by."""
         top = os.path.abspath(self.folder)  # noqa: PTH100
         hidden = (_LOCK, self.ledger.name)
-        return {top, *(f"{top}/{name}" for name in (*self.ours, *hidden))}
+        return {top, *(str(Path(top, name)) for name in (*self.ours, *hidden))}
 
     def check_free(self, name: str) -> None:
         if name not in self.ours and os.path.lexists(self.folder / name):
@@ -158,7 +174,8 @@ class Outputs:
                 ledger.flush()
                 os.fsync(ledger.fileno())
             if (found := sha256(path)) and found not in self.ours.get(name, ()):
-                kept = path.replace(path.with_stem(f"{path.stem}.changed-{found[:8]}"))
+                kept = path.with_stem(f"{path.stem}.changed-{found[:8]}")
+                _once_released(path, lambda: path.replace(kept))
                 log.warning("%s had been changed since coldsky wrote it, and is now %s", path, kept)
             self.ours.setdefault(name, set()).add(checksum)
 
@@ -185,7 +202,7 @@ class Outputs:
         """Remove what earlier runs wrote and this one did not, then write the report."""
         for name in self.ours.keys() - self.current.keys() - {self.report_name}:
             if sha256(path := self.folder / name) in self.ours[name]:
-                path.unlink()
+                _once_released(path, path.unlink)
                 with suppress(OSError):
                     if path.parent != self.folder:
                         path.parent.rmdir()
@@ -197,21 +214,15 @@ class Outputs:
 
 @contextmanager
 def claimed(folder: Path, report_name: str = REPORT) -> Iterator[Outputs]:
-    """The folder, for this run alone. The system drops the lock when the process ends, however."""
-    from filelock import FileLock, Timeout
-
+    """The folder, for this run alone."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / _LOCK, timeout=0):
+        with locked(folder / _LOCK):
             outputs = Outputs(folder, report_name)
             outputs.check_free(report_name)
             outputs.cache.folder.mkdir(exist_ok=True)
             for leftover in (*folder.glob(f"{_PARTIAL}-*"), *folder.glob(f"*/{_PARTIAL}-*")):
                 leftover.unlink()
             yield outputs
-    except Timeout:
-        raise ColdskyError(
-            f"another coldsky run is writing to {folder}. Wait for it, or choose another --out."
-        ) from None
     except OSError as error:
         raise cannot_write(folder, error) from None
