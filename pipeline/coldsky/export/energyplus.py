@@ -160,17 +160,3 @@ WeatherProperty:SkyTemperature,
   coldsky sky,  !- Schedule Name
   No;  !- Use Weather File Horizontal IR
 """
-
-
-def rewritten_epw(record: Record, original: bytes | None, comment: str) -> bytes:
-    sky = record.values["sky_temperature"]
-    return export(record, sky, original, Path(), None, comment).files[Path()]
-
-
-def new_epw(record: Record, comment: str) -> bytes:
-    return rewritten_epw(record, None, comment)
-
-
-def schedule(record: Record, kind: str, path: Path, comment: str) -> tuple[bytes, ...]:
-    sky = record.values["sky_temperature"]
-    return tuple(export(record, sky, None, path, kind, comment).files.values())
