@@ -6,7 +6,6 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import DAY, HOUR, Record, calendar_of
-from ..settings import Table
 from .airport_clouds import BROKEN, CAVOK_REACH, FEW, OVERCAST, SCATTERED, cloud_variables
 from .airport_reports import Reports, read_in_parts, rows_by_station, station_records
 from .airport_sites import FOOT
@@ -43,7 +42,7 @@ def find(text: Text) -> int | None:
     return text.find(is_headings)
 
 
-def read(text: Text, headings: int, table: Table) -> list[Record]:
+def read(text: Text, headings: int) -> list[Record]:
     line = text.head[headings]
     columns = _headings(line)
     if not columns.keys() & _COLUMNS["air_temperature"]:

@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..errors import ColdskyError
 from ..record import HOUR, Record
-from ..settings import Table
 from .airport_reports import Reports, read_in_parts, station_records
 from .isd_groups import FIELDS, SPECIAL, SYNOPTIC, Groups, weather, whole_numbers
 from .parsing import clock
@@ -25,7 +24,7 @@ def find(text: Text) -> int | None:
     return text.find(lambda line: _ROW.match(line.text) or _LITE_ROW.fullmatch(line.text))
 
 
-def read(text: Text, first_row: int, table: Table) -> list[Record]:
+def read(text: Text, first_row: int) -> list[Record]:
     if _LITE_ROW.fullmatch(text.head[first_row].text):
         raise ColdskyError(
             "it is ISD-Lite, which has no cloud heights and leaves out the cover of many cloudy "

@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 from ..record import Record
-from ..settings import Table
 from .airport_reports import Reports, read_in_parts, station_records
 from .isd_groups import FIELDS, SPECIAL, SYNOPTIC, Groups, weather
 from .parsing import stamps
@@ -31,7 +30,7 @@ def find(text: Text) -> int | None:
     )
 
 
-def read(text: Text, headings: int, table: Table) -> list[Record]:
+def read(text: Text, headings: int) -> list[Record]:
     line = text.head[headings]
     columns, width = _headings(line), len(line.cells())
     numbers = {name: columns[heading] for name, heading in _PLACE.items() if heading in columns}

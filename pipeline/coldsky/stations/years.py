@@ -7,7 +7,12 @@ import numpy as np
 
 from ..quality.airports import CAVOK_SHARE
 from ..readers.airport_clouds import CAVOK_REACH
+from ..variables import attributes
 
+WITH_SPREAD = (
+    "sky_emissivity", "sky_temperature", "sky_temperature_depression", "air_temperature",
+    "cool_sky_percent",
+)  # fmt: skip
 _FEWEST_DEGREES_OF_FREEDOM = 2
 
 
@@ -58,6 +63,16 @@ def spread(values: np.ndarray, reach: np.ndarray) -> np.ndarray:
     squares = np.sum([group.squares for group in groups], axis=0)
     freedom = np.sum([np.maximum(group.count - 1, 0) for group in groups], axis=0)
     return np.sqrt(squares / np.where(freedom >= _FEWEST_DEGREES_OF_FREEDOM, freedom, np.nan))[:, 0]
+
+
+def spread_attributes(name: str, threshold: float) -> dict[str, str]:
+    """It has the units of an uncertainty."""
+    about = attributes(f"{name}_uncertainty", threshold)
+    about.pop("standard_name", None)
+    return about | {
+        "long_name": f"year-to-year spread of {attributes(name, threshold)['long_name']}",
+        "comment": "standard deviation among the years whose cloud was observed alike",
+    }
 
 
 def normal_of_other_years(values: np.ndarray, reach: np.ndarray) -> Normal:
