@@ -11,7 +11,7 @@ from ..variables import MONTH_NAMES
 from .gaps import LONGEST_FILLED_GAP
 
 CEILOMETER_REACH = 3700.0
-UNSEEN_CLOUD_COST = {CEILOMETER_REACH: 1.4, CAVOK_REACH: 2.6}
+UNSEEN_CLOUD_COST = {CEILOMETER_REACH: 1.1, CAVOK_REACH: 2.7}
 """By how many K a month's sky is too cold, by the height up to which its cloud is reported.
 
 scripts/airport_figures.py finds these by hiding that cloud in observers' reports.
