@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import coldsky
-from coldsky import ColdskyError
+from coldsky import ColdskyError, UsageError
 from coldsky.jobs.fetch import REMOTES
 from coldsky.sources import downloads
 from coldsky.sources.remote import nrel
@@ -178,3 +178,32 @@ def test_ctrl_c_does_not_wait_for_a_stalled_server(mirror, tmp_path):
     assert process.returncode == 130 and "Traceback" not in errors
     assert "fetching 1,020 files, about 1,734 MB" in errors
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(
+    ("source", "arguments", "message"),
+    [
+        ("tmy4", {}, "no source 'tmy4'"),
+        ("tmy3", {"mirror": "mirror"}, "must begin with http"),
+        ("tmy3", {"stations": ["bon"]}, "stations can be chosen only for surfrad, isd, asos"),
+        ("tmyx", {"period": 2014}, "dates can be chosen only for"),
+        ("surfrad", {"region": "Utah"}, "region can be chosen only for tmyx"),
+        ("surfrad", {"stations": ["xyz"], "start": "2020-01-01"}, "no SURFRAD station 'xyz'"),
+        ("surfrad", {}, "give the dates"),
+        ("surfrad", {"start": "01/02/2020"}, "start"),
+        ("surfrad", {"start": "2020-02-01", "end": "2020-01-01"}, "before the first"),
+        ("surfrad", {"period": 1990}, "only the days from 1995-01-01"),
+        ("tmyx", {}, "Choose some with --region"),
+        ("energyplus", {}, "Choose some with --region"),
+        ("energyplus", {"region": "Polnad"}, "Did you mean 'Poland'"),
+        ("isd", {"period": 2014}, "--region .* --station"),
+        ("isd", {"stations": ["KORD"], "period": 2026}, "Use asos for later years"),
+        ("asos", {"period": 2014}, "--region .* --station"),
+        ("asos", {"stations": ["ORD"]}, "give the dates"),
+        ("asos", {"stations": ["Chicago"], "period": 2014}, "not an airport's code"),
+    ],
+)
+def test_a_wrong_request_is_refused_before_any_download(mirror, source, arguments, message):
+    with pytest.raises(UsageError, match=message):
+        coldsky.fetch(source, **arguments)
+    assert mirror.requests == []

@@ -1,21 +1,19 @@
 """`coldsky fetch`."""
 
 import logging
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument
 
 from .. import api
-from .flags import option, with_logging
+from ..errors import counted
+from .flags import Period, Region, option, region_of, with_fetch_flags, with_logging
 
 log = logging.getLogger("coldsky")
 
-Codes = Annotated[
-    list[str] | None,
-    option("CODE", "A SURFRAD station; may be repeated. Default: the seven.", "--station"),
+Source = Annotated[
+    str, Argument(metavar="SOURCE", help="tmy2, tmy3, tmyx, energyplus, surfrad, isd or asos.")
 ]
-Start = Annotated[str | None, option("YYYY-MM-DD", "The first SURFRAD day.")]
-End = Annotated[str | None, option("YYYY-MM-DD", "The last. Default: yesterday.")]
 Mirror = Annotated[
     str | None, option("URL", "Another address for the files. Default: $COLDSKY_MIRROR.")
 ]
@@ -23,17 +21,19 @@ Folder = Annotated[str | None, option("DIR", "Default: $COLDSKY_CACHE, or your c
 
 
 @with_logging
+@with_fetch_flags
 def fetch(
-    source: Annotated[str, Argument(metavar="tmy2|tmy3|surfrad")],
-    stations: Codes = None,
-    start: Start = None,
-    end: End = None,
+    source: Source,
+    region: Region = None,
+    period: Period = None,
     mirror: Mirror = None,
     folder: Folder = None,
+    *,
+    fetch: dict[str, Any],
 ) -> None:
     """Download what is lacking of a weather archive, and print its folder."""
-    codes = [code for given in stations or () for code in given.split(",")]
-    files = api.fetch(source, stations=codes, start=start, end=end, mirror=mirror, folder=folder)
-    log.info("%d files are here", len(files))
-    if files:
-        print(next(parent for parent in files[0].parents if parent.name == source))
+    files = api.fetch(
+        source, region=region_of(region), period=period, mirror=mirror, folder=folder, **fetch
+    )
+    log.info("here now: %s", counted(len(files), "file"))
+    print(next(parent for parent in files[0].parents if parent.name == source))

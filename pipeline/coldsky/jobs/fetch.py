@@ -27,10 +27,8 @@ REMOTES = {
 log = logging.getLogger("coldsky")
 
 
-def fetch(source: str, settings: Settings | Fetch) -> list[Path]:
+def fetch(source: str, settings: Settings) -> list[Path]:
     """The source's files, after checking those that are here and downloading the rest."""
-    if isinstance(settings, Fetch):
-        settings = Settings(fetch=settings)
     given = {
         "stations": settings.fetch.stations,
         "region": settings.grid.region,

@@ -95,7 +95,10 @@ class GaveUp(ColdskyError):
 def download(
     server: Server, wanted: Sequence[Request]
 ) -> Iterator[tuple[Request, Files | Problem]]:
-    """Each request with what came of it, as they finish."""
+    """Each request with what came of it, as they finish.
+
+    Raises `GaveUp` if the rest should not be asked for, once those under way have ended.
+    """
     import requests
 
     todo, pace = deque(wanted), _Pace(server)
@@ -105,7 +108,7 @@ def download(
         session.headers["User-Agent"] = (
             f"coldsky/{__version__} {requests.utils.default_user_agent()}"
         )
-        while todo or running:
+        while running or (todo and not pace.why_stopped):
             while todo and pace.allows_another(len(running)):
                 request = todo.popleft()
                 deadline = time.monotonic() + LONGEST_TRANSFER_SECONDS
@@ -127,10 +130,12 @@ def download(
                 else:
                     pace.answered()
                 yield request, outcome
+    if pace.why_stopped:
+        raise GaveUp(pace.why_stopped)
 
 
 class _Pace:
-    """When the next request may go. Raises `GaveUp` when none should."""
+    """When the next request may go, if ever."""
 
     def __init__(self, server: Server) -> None:
         self.server = server
@@ -138,9 +143,11 @@ class _Pace:
         self.not_before = 0.0
         self.failures_in_a_row = 0
         self.waits_in_a_row = 0
+        self.why_stopped = ""
 
     def allows_another(self, running: int) -> bool:
-        return running < self.at_once and time.monotonic() >= self.not_before
+        is_due = time.monotonic() >= self.not_before
+        return is_due and running < self.at_once and not self.why_stopped
 
     def answered(self) -> None:
         self.failures_in_a_row = self.waits_in_a_row = 0
@@ -148,10 +155,9 @@ class _Pace:
 
     def failed(self, reason: str, times: int) -> None:
         self.failures_in_a_row += 1
-        if self.failures_in_a_row >= TRIES * self.at_once:
-            raise GaveUp(f"gave up on {self.server.address}, which keeps failing ({reason}).")
-        if times < TRIES:
-            self._hold(SECONDS_BEFORE_RETRY * 4 ** (times - 1))
+        if self.failures_in_a_row >= TRIES * self.at_once and not self.why_stopped:
+            self.why_stopped = f"gave up on {self.server.address}, which keeps failing ({reason})."
+        self._hold(SECONDS_BEFORE_RETRY * 4 ** (times - 1) if times < TRIES else 0)
 
     def throttled(self, seconds: float) -> None:
         is_news = time.monotonic() >= self.not_before  # else it was sent before the wait began
@@ -160,11 +166,11 @@ class _Pace:
         if seconds > LONGEST_WAIT_SECONDS or self.waits_in_a_row >= TRIES:
             minutes = ceil(min(seconds, 1e8) / 60)
             when = datetime.now(UTC) + timedelta(minutes=minutes + 1)
-            raise GaveUp(
+            self.why_stopped = (
                 f"{self.server.address} wants no more requests for now. "
                 f"Try again in {minutes:,} min, at {when:%Y-%m-%d %H:%M} UTC."
             )
-        if is_news:
+        elif is_news:
             log.info("the server asks for fewer requests: waiting %.0f s", seconds)
         self.at_once = 1
         self._hold(seconds)

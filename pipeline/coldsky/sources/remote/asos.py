@@ -59,9 +59,11 @@ def _plan(choice: Choice) -> Plan:
         held = _held(choice.folder, station)
         for piece in _months(station, first, end):
             names.append(piece.name())
-            if choice.refresh or piece not in held:
-                lacking.append(_lacking(piece, held, choice))
-                names += _stand_in(piece, held)
+            names += _stand_in(piece, held)
+            if choice.refresh:
+                lacking += _refreshed(piece, held)
+            elif piece not in held:
+                lacking.append(_lacking(piece, held, choice.folder))
     return Plan(names, list(_requests(lacking, choice.today)))
 
 
@@ -107,13 +109,23 @@ def _stand_in(piece: _Piece, held: dict[_Piece, str]) -> list[str]:
     return [max(within, key=lambda old: old.last - old.first).name()]
 
 
-def _lacking(piece: _Piece, held: dict[_Piece, str], choice: Choice) -> _Lacking:
+def _lacking(piece: _Piece, held: dict[_Piece, str], folder: Path) -> _Lacking:
     within = _within(piece, held)
     replaces = [held[old] for old in within]
     beginning = max((old for old in within if old.first == piece.first), default=None)
-    if beginning is None or choice.refresh:
+    if beginning is None:
         return _Lacking(piece, piece.first, None, replaces)
-    return _Lacking(piece, beginning.last + DAY, choice.folder / held[beginning], replaces)
+    return _Lacking(piece, beginning.last + DAY, folder / held[beginning], replaces)
+
+
+def _refreshed(piece: _Piece, held: dict[_Piece, str]) -> list[_Lacking]:
+    """The piece, and any longer file with some of its days, since another run may use that."""
+    within = _within(piece, held)
+    overlapping = (old for old in held if old.first <= piece.last and old.last >= piece.first)
+    return [
+        _Lacking(piece, piece.first, None, [held[old] for old in within]),
+        *(_Lacking(old, old.first, None, [held[old]]) for old in overlapping if old not in within),
+    ]
 
 
 def _requests(lacking: Sequence[_Lacking], today: date) -> Iterator[Request]:
@@ -121,7 +133,8 @@ def _requests(lacking: Sequence[_Lacking], today: date) -> Iterator[Request]:
     by_span: dict[tuple[date, date], list[list[_Lacking]]] = defaultdict(list)
     for _, group in groupby(lacking, lambda one: (one.piece.station, one.since.year)):
         months = list(group)
-        by_span[months[0].since, months[-1].piece.last].append(months)
+        span = min(one.since for one in months), max(one.piece.last for one in months)
+        by_span[span].append(months)
     for (first, last), stations in sorted(by_span.items(), reverse=True):
         size = min(_STATIONS_A_REQUEST, _STATION_DAYS_A_REQUEST // len(days(first, last)))
         for i in range(0, len(stations), size):
