@@ -33,7 +33,12 @@ def place_of(record):
 @pytest.mark.parametrize("name", ["Town", "Town, North"])
 @pytest.mark.parametrize(
     ("lat", "lon", "zone", "elevation"),
-    [(35.7, 51.4, "3,5", 1190), (27.7, 85.3, "5,75", 1337), (47.6, -52.7, "-3,5", 5), (5, 4, "1", 5)],
+    [
+        (35.7, 51.4, "3,5", 1190),
+        (27.7, 85.3, "5,75", 1337),
+        (47.6, -52.7, "-3,5", 5),
+        (5, 4, "1", 5),
+    ],
 )
 def test_extra_cells_commas_in_names_and_in_zones(lat, lon, zone, elevation, name, extra):
     for text in (
@@ -74,7 +79,13 @@ def test_an_elevation_that_is_lacking_can_be_given(write, text):
 @pytest.mark.parametrize("lines", [14, 39, 300])
 @pytest.mark.parametrize(
     "text",
-    [table(DAYS), epw(DAYS), sam(DAYS), MIAMI.read_text()[:7000], surfrad_day("2023-06-01", step=60)],
+    [
+        table(DAYS),
+        epw(DAYS),
+        sam(DAYS),
+        MIAMI.read_text()[:7000],
+        surfrad_day("2023-06-01", step=60),
+    ],
     ids=["table", "epw", "sam", "tmy2", "surfrad"],
 )
 def test_a_long_preamble(text, lines):

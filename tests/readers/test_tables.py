@@ -43,7 +43,9 @@ def test_a_loggers_rows_of_units_and_processing():
 
 
 def test_comments_and_a_legend_are_no_damage():
-    text = table(DAYS[:9]).replace("\n", "\n# checked\n") + "\nT: air temperature\nMade by us, 2021\n"
+    text = (
+        table(DAYS[:9]).replace("\n", "\n# checked\n") + "\nT: air temperature\nMade by us, 2021\n"
+    )
     record = read(text)
     same(record, read(table(DAYS[:9])))
     assert not record.findings
@@ -192,7 +194,9 @@ def test_memory_does_not_grow_with_the_file(small_parts):
 
     def peak(days):
         tracemalloc.start()
-        count = sum(len(r.time) for r in read_records("x", [heading, b"\n", *[rows] * days], tables))
+        count = sum(
+            len(r.time) for r in read_records("x", [heading, b"\n", *[rows] * days], tables)
+        )
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert count == 1440 * days

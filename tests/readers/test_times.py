@@ -93,7 +93,8 @@ def test_an_abbreviation_of_several_meanings_is_asked_about():
 
 
 @pytest.mark.parametrize(
-    ("zone", "standard"), [("America/Chicago", -6), ("Australia/Adelaide", 9.5), ("Europe/Dublin", 0)]
+    ("zone", "standard"),
+    [("America/Chicago", -6), ("Australia/Adelaide", 9.5), ("Europe/Dublin", 0)],
 )
 @pytest.mark.parametrize("direction", [1, -1])
 def test_a_wall_clock_that_follows_daylight_saving(zone, standard, direction):
