@@ -1,6 +1,6 @@
 """What a user would write instead of coldsky. Each job is run as a whole process.
 
-    python benchmarks/peers.py tmy2|tmy3 FOLDER OUT.nc      # pvlib and pandas, in two processes
+    python benchmarks/peers.py tmy2|tmy3|epw FOLDER OUT.nc  # pvlib and pandas, in two processes
     python benchmarks/peers.py grid RUN_FOLDER OUT.nc       # PyKrige, on that run's cells
 
 The station peers compute two monthly variables, and the grid peer one. coldsky computes them all.
@@ -65,8 +65,25 @@ def tmy2(path):
     return monthly_sky(weather, data.month, data.hour.values)
 
 
+def epw(path):
+    from pvlib.iotools import read_epw
+
+    with path.open(encoding="latin-1") as file:
+        data, _ = read_epw(file)
+    columns = [
+        "temp_air",
+        "temp_dew",
+        "atmospheric_pressure",
+        "total_sky_cover",
+        "opaque_sky_cover",
+        "ceiling_height",
+    ]
+    weather = data[columns].set_axis(NAMES, axis=1).reset_index(drop=True) / [1, 1, 100, 1, 1, 1]
+    return monthly_sky(weather, data.month, data.hour.values)
+
+
 def stations(reader, folder, out):
-    files = sorted(Path(folder).iterdir())
+    files = sorted(filter(Path.is_file, Path(folder).rglob("*")))
     with ProcessPoolExecutor(2) as pool:
         tables = list(pool.map(reader, files, chunksize=8))
     table = pd.concat(tables, keys=[file.name for file in files], names=["station", "month"])
@@ -98,5 +115,5 @@ def grid(folder, out):
 if __name__ == "__main__":
     job, source, target = sys.argv[1:]
     grid(source, target) if job == "grid" else stations(
-        {"tmy2": tmy2, "tmy3": tmy3}[job], source, target
+        {"tmy2": tmy2, "tmy3": tmy3, "epw": epw}[job], source, target
     )

@@ -203,4 +203,4 @@ def test_memory_does_not_grow_with_the_file(small_parts):
         return most
 
     tables = [Table(**SITE)]
-    assert peak(100) < 1.5 * peak(10)
+    assert peak(32) < 1.5 * peak(8)

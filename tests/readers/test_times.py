@@ -19,8 +19,8 @@ def seconds(time):
     return time.as_unit("s").asi8
 
 
-def read(columns, utc_offset=-6, sep=",", **described):
-    frame = pd.DataFrame(columns).assign(air_temperature=20.5, ghi=0)
+def read(cells, utc_offset=-6, sep=",", **described):
+    frame = pd.DataFrame(cells).assign(air_temperature=20.5, ghi=0)
     text = frame.to_csv(index=False, sep=sep, decimal="," if sep == ";" else ".")
     return read_record("x", text.encode(), [Table(**SITE, utc_offset=utc_offset, **described)])
 

@@ -26,7 +26,7 @@ from . import (
     tmy1978,
     unknown,
 )
-from .parsing.text import HEAD_LINES, SAMPLE_LINES, NotText, Text, decode
+from .parsing.text import NotText, Text, decode
 from .sites import SiteRow, row_for
 
 # A reader has `find(text)`, the index in `text.head` of the line that marks its format or None,
@@ -67,11 +67,7 @@ def read_records(
     own_export = unknown.is_own_export(text)
     if own_export and not named:
         raise NotWeather("it holds coldsky's own results")
-    found = _recognise(text)
-    if found is None or found[1] > HEAD_LINES - SAMPLE_LINES:
-        text.look_further()
-        found = _recognise(text)
-    if found is None:
+    if (found := _recognise(text)) is None:
         if own_export or unknown.is_table_of_sites(text):
             what = "coldsky's own results" if own_export else "a list of sites"
             raise NotWeather(f"it holds {what}, not hourly weather")
@@ -79,8 +75,7 @@ def read_records(
     reader, index = found
     if reader in _OF_WHOLE_FILES:
         text.take_rest()
-    unused = [Table()] if reader.read.__code__.co_argcount == 3 else []
-    if not (records := reader.read(text, index, *unused)):
+    if not (records := reader.read(text, index)):
         raise NotWeather("it holds no report of the weather")
     yield from [records] if isinstance(records, Record) else records
 

@@ -30,7 +30,7 @@ def find(text: Text) -> int | None:
 
 
 def read(text: Text, headings: int) -> Iterator[Record]:
-    described = replace(table.of_a_vendor(text, headings, _COLUMNS), utc_offset=0)
+    described = replace(table.of_a_vendor(text, headings, _COLUMNS), utc_offset=0, stamp="instant")
     for record in table.read_described(text, headings, described):
         zone = nearest_zone(record.site.lon)
         yield replace(

@@ -115,7 +115,6 @@ def columns_of(line: Line) -> dict[str, tuple[int, str]]:
 def _read(path: Path, fields: Sequence[str]) -> list[_Row]:
     try:
         text = decode(path.name, path.read_bytes())
-        text.look_further()
         if (headings := text.find(columns_of)) is None:
             raise ColdskyError("it needs the headings lat and lon, and may have id and elevation.")
         if not (rows := list(_rows(text, headings, fields, path))):

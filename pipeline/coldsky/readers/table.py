@@ -22,29 +22,33 @@ COLUMNS = (*table_times.SPELLINGS, *units.MEASUREMENTS)
 _MISSING = (-9999, -9999.9, -9900, -999, -999.9, 9999)
 
 
-def _candidates(line: Line, table: Table) -> dict[str, list[Column]]:
-    """The columns that could be each variable's. One that the user names can be no other's."""
-    named = {plain(heading): name for name, heading in table.columns.items()}
+def _variables(table: Table) -> dict[str, str]:
+    """By plain heading. A column that the user names for one variable can be no other's."""
     usual = {
         word: name
         for name in COLUMNS
         if name not in table.columns
         for word in table_times.SPELLINGS.get(name, plain(name)).split()
     }
+    return usual | {plain(heading): name for name, heading in table.columns.items()}
+
+
+def _candidates(line: Line, variables: dict[str, str]) -> dict[str, list[Column]]:
+    """The columns that could be each variable's."""
     found: dict[str, list[Column]] = {}
-    for index, cell in enumerate(line.cells()):
+    for position, cell in enumerate(line.cells()):
         heading, unit = units.split_heading(cell)
-        if name := named.get(plain(cell)) or named.get(plain(heading)) or usual.get(plain(heading)):
-            found.setdefault(name, []).append(Column(index, cell, unit))
+        if name := variables.get(plain(cell)) or variables.get(plain(heading)):
+            found.setdefault(name, []).append(Column(position, cell, unit))
     return found
 
 
 def find(text: Text) -> int | None:
     """The line that has most of the headings, since a preamble may mention some."""
-    table = text.describe("")
+    variables = _variables(text.describe(""))
 
     def score(line: Line) -> tuple[bool, bool, int]:
-        found = _candidates(line, table).keys()
+        found = _candidates(line, variables).keys()
         is_headings = len(found) > 1 and not found.isdisjoint(units.MEASUREMENTS)
         return is_headings, not line.text.startswith("#"), len(found)
 
@@ -79,14 +83,14 @@ def read_described(text: Text, headings: int, table: Table) -> Iterator[Record]:
     times = table_times.layout(columns, text.head[first_row:], line, table)
     measured = {name: columns[name] for name in units.MEASUREMENTS if name in columns}
     unit_of = {name: _unit(name, c, units_below, table) for name, c in measured.items()}
-    numbers = times.numbers | {name: column.index for name, column in measured.items()}
+    numbers = times.numbers | {name: column.position for name, column in measured.items()}
     text.date_order, zone = table.date_order, table.utc_offset
     for part, first in text.parts(first_row):
         values, labels = read_columns(
             part, first, line.delimiter, numbers, times.labels,
             widths=(width, width), stamp=times.stamp,
         )  # fmt: skip
-        time, stated = table_times.read(part, times, values, labels)
+        time, stated = table_times.read(part, times, values, labels, table.stamp)
         time, standard = zones.on_standard_time(time, stated, zone)
         if zone is None:
             zone = standard  # the later parts keep the first one's clock
@@ -103,7 +107,7 @@ def read_described(text: Text, headings: int, table: Table) -> Iterator[Record]:
 
 
 def _columns(text: Text, line: Line, table: Table) -> dict[str, Column]:
-    found = _candidates(line, table)
+    found = _candidates(line, _variables(table))
     for name in ("air_temperature", *table.columns):
         if name not in found:
             raise table_times.no_column(name, line, table)
@@ -117,7 +121,7 @@ def _columns(text: Text, line: Line, table: Table) -> dict[str, Column]:
 
 
 def _unit(name: str, column: Column, units_below: dict[int, str], table: Table) -> str:
-    unit = table.units.get(name) or column.unit or units_below.get(column.index, "")
+    unit = table.units.get(name) or column.unit or units_below.get(column.position, "")
     if not unit and plain(column.heading) != plain(name):
         raise ColdskyError(f"the unit of column '{column.heading}' is not known. {_remedy(name)}")
     return unit

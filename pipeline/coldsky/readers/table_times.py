@@ -24,7 +24,7 @@ SPELLINGS = {
 
 
 class Column(NamedTuple):
-    index: int  # type: ignore[assignment]
+    position: int
     heading: str
     unit: str
 
@@ -77,24 +77,24 @@ def layout(
     order = stamps.order_named(dates.unit)
     zone = "" if np.isnan(zones.stated_offset(times.unit)) else times.unit
     if whole:
-        return Layout({}, {}, whole.index, order, zone)
+        return Layout({}, {}, whole.position, order, zone)
     numbers = [name for name in day if name != "date"]
     if time_of_day == "hour" and "minute" in columns:
         numbers.append("minute")
-    labels = {"date": dates.index} if day == ["date"] else {}
-    positions = {name: columns[name].index for name in numbers}
-    return Layout(positions, labels | {"time": times.index}, None, order, zone)
+    labels = {"date": dates.position} if day == ["date"] else {}
+    positions = {name: columns[name].position for name in numbers}
+    return Layout(positions, labels | {"time": times.position}, None, order, zone)
 
 
 def _holds_dates(column: Column, rows: Sequence[Line], headings: Line) -> bool:
     cells = [
-        "".join(row.cells(headings.delimiter)[column.index :][:1]) for row in rows[:SAMPLE_LINES]
+        "".join(row.cells(headings.delimiter)[column.position :][:1]) for row in rows[:SAMPLE_LINES]
     ]
     return sum(map(stamps.holds_date, cells)) > len(cells) / 2
 
 
 def read(
-    text: Text, times: Layout, values: dict[str, np.ndarray], labels: dict[str, Labels]
+    text: Text, times: Layout, values: dict[str, np.ndarray], labels: dict[str, Labels], stamp: str
 ) -> tuple[np.ndarray, Labels]:
     """The stamps and the zones that they state. The columns of time are taken out of `values`."""
     fields = {name: values.pop(name) for name in times.numbers}
@@ -102,6 +102,8 @@ def read(
         on_the_clock, stated = stamps.split_zones(labels["time"])
     else:
         on_the_clock, stated = labels["time"], labels["zone"]
+        if not labels["date"].texts[0].isdigit():  # only in a serial number is a comma decimal
+            on_the_clock.texts[:] = (time.lstrip(",") for time in on_the_clock.texts)
     if "date" in labels:
         day = stamps.days(text, labels["date"], times.date_order)
     elif "day_of_year" in fields:
@@ -114,4 +116,5 @@ def read(
     if (minute := fields.get("minute")) is not None:
         seconds += np.where((minute >= 0) & (minute <= 60), np.round(60 * minute), np.nan)
     named = [zone or times.zone for zone in stated.texts]
-    return stamps.mend_midnights(day, seconds), Labels(named, stated.rows)
+    time = stamps.mend_midnights(day, seconds, across_months=stamp == "end")
+    return time, Labels(named, stated.rows)

@@ -20,7 +20,7 @@ _CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{6}|\d{4}|\d\d?"
 _TIME = rf"(?:{_CLOCK})(?: ?[AaPp]\.?[Mm]\.?)?|[.,]\d+"
 _ZONE = r"(?:UTC|GMT)?[-+][\d:]{1,5}|[A-Za-z]{1,5}|"
 STAMP = re.compile(
-    rf"^\s*(?P<date>{_DATE}|(?s:.*))(?:[-Tt,:_ ]*(?P<time>{_TIME})\s*(?P<zone>{_ZONE}))?\s*$"
+    rf"^\s*(?P<date>{_DATE}|(?s:.*))(?:[-Tt,:_ ]*?(?P<time>{_TIME})\s*(?P<zone>{_ZONE}))?\s*$"
 )
 """A date with its time. It matches any text, of which the whole is then the `date`."""
 STAMP_PARTS = ("date", "time", "zone")
@@ -80,7 +80,7 @@ def order_named(unit: str) -> str:
     return {"dd": "dmy", "mm": "mdy"}.get(unit[:2].lower(), "")
 
 
-def mend_midnights(day: np.ndarray, clock: np.ndarray) -> np.ndarray:
+def mend_midnights(day: np.ndarray, clock: np.ndarray, across_months: bool = True) -> np.ndarray:
     """Date each midnight by the row before it, where the file's own date cannot be meant.
 
     A spreadsheet shows 24:00 as 0:00 of the same date, and a typical year that writes 00:00 of
@@ -92,7 +92,7 @@ def mend_midnights(day: np.ndarray, clock: np.ndarray) -> np.ndarray:
         dates = np.nan_to_num(np.stack([day[rows], day[rows - 1] + 2 * DAY])).astype("M8[s]")
         months = dates.astype("M8[M]")
         next_month = (dates[0] == months[0]) & ((months[0] - months[1]).astype(int) % 12 == 0)
-        rows = rows[(day[rows] == day[rows - 1]) | next_month]
+        rows = rows[(day[rows] == day[rows - 1]) | (next_month & across_months)]
         stamps[rows] = day[rows - 1] + DAY
     return stamps
 

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import string
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -17,10 +18,9 @@ from ...record import Finding
 from ...settings import Table
 
 MAX_LINE_BYTES = 100_000
-HEAD_LINES = 40
 LONGEST_PREAMBLE = 5_000
 SAMPLE_LINES = 25
-"""`Text.head` holds at least this many lines after the one that marks the format, if there are."""
+"""`Text.head` ends after this many rows of numbers."""
 DAMAGE_TOLERATED = 0.05
 """A file with a larger share of unreadable rows is not in the format that it seems to be in."""
 DISPENSABLE = ("wind_speed", "wind_direction", "dni", "dhi")
@@ -35,6 +35,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LETTERS = string.ascii_letters.encode()
 _BARE_RETURN = re.compile(rb"\r[^\n]")
 _FILLED_LINE = re.compile(rb'^[ \t,;|"]*+[^\r\n].*', re.MULTILINE)
 
@@ -95,7 +96,7 @@ class Text:
     data: bytes
     """UTF-8, with lines ending in LF or CRLF. Of a large file it is one part: see `parts`."""
     head: list[Line]
-    """The first lines that hold anything."""
+    """The lines that hold anything, from the top to the first rows of numbers."""
     rest: Iterable[bytes] = ()
     """The parts that follow."""
     lines_before: int = 0
@@ -117,10 +118,6 @@ class Text:
     def above(self, index: int) -> str:
         """The lines of `head` before this one."""
         return "\n".join(line.text for line in self.head[:index])
-
-    def look_further(self) -> None:
-        """Lengthen `head` to reach past a long preamble."""
-        self.head = _head(self.data, LONGEST_PREAMBLE)
 
     def parts(self, first_row: int) -> Iterator[tuple["Text", int]]:
         """This part and each later one, with the index in its `head` of its first row."""
@@ -237,11 +234,20 @@ def _check_line_lengths(data: bytes) -> None:
                 )
 
 
-def _head(data: bytes, lines: int = HEAD_LINES) -> list[Line]:
-    return [
-        Line(match[0].decode(errors="replace").replace("\r", ""), match.start(), match.end() + 1)
-        for match in islice(_FILLED_LINE.finditer(data, 0, 20 * MAX_LINE_BYTES), lines)
-    ]
+def _head(data: bytes) -> list[Line]:
+    head, rows = [], 0
+    for match in islice(_FILLED_LINE.finditer(data, 0, 20 * MAX_LINE_BYTES), LONGEST_PREAMBLE):
+        line = match[0]
+        head.append(
+            Line(line.decode(errors="replace").replace("\r", ""), match.start(), match.end() + 1)
+        )
+        digits = len(line) - len(line.translate(None, b"0123456789"))
+        letters = len(line) - len(line.translate(None, _LETTERS))
+        is_row = digits >= max(letters, 6) and not line.startswith(b"#")
+        rows = rows + 1 if is_row else 0
+        if rows == SAMPLE_LINES:
+            break
+    return head
 
 
 def as_unicode(data: bytes) -> str:
