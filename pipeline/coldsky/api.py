@@ -232,23 +232,30 @@ def point(
     lon: float | None = None,
     elevation: float | None = None,
     atlas: PathLike | None = None,
+    **material: Any,
 ) -> dict[str, Any]:
     """Twelve months of each variable at a site, with uncertainties and the nearest stations.
 
     Without `elevation` these are the values of the site's grid cell. In place of `lat` and `lon`,
     give a station's name or id. `atlas` is a run's folder or a built-in atlas. By default it is
     "builtin:us-tmy2" in the contiguous US, and "builtin:north-america" elsewhere.
+
+    To learn what a horizontal material does there, give its `spectrum` (a file, or a list of them),
+    or its `emissivity` and `solar_reflectance`. `outside_emissivity`, `spectrum_columns` and
+    `convection` are as in a workflow's `[radiator]`.
     """
     from .jobs import point
+    from .jobs.material import for_point
 
-    return point.at_place(lat, lon, elevation, _name(atlas))
+    return point.at_place(lat, lon, elevation, _name(atlas), for_point(material))
 
 
-def points(sites: PathLike, atlas: PathLike | None = None) -> list[dict[str, Any]]:
+def points(sites: PathLike, atlas: PathLike | None = None, **material: Any) -> list[dict[str, Any]]:
     """`point` for each row of a CSV with `lat` and `lon`, and perhaps `name` and `elevation`.
 
     A site outside the atlas, or a row that cannot be read, has an `error` in place of values.
     """
     from .jobs import point
+    from .jobs.material import for_point
 
-    return point.at_sites(Path(sites), _name(atlas))
+    return point.at_sites(Path(sites), _name(atlas), for_point(material))

@@ -172,15 +172,29 @@ class Record:
         hours = self.calendar.hour + (_EQUATION_OF_TIME + shift).take(self.calendar.day_of_year)
         return hours.astype(np.float32)  # ample, and its cosine is ten times as fast
 
+    @cached_property
+    def day_starts(self) -> np.ndarray:
+        """The first row of each day."""
+        return run_starts(self.calendar.day_of_year)
+
+    @cached_property
+    def _cos_zeniths(self) -> dict[float, np.ndarray]:
+        return {}
+
     def cos_zenith(self, lag: float) -> np.ndarray:
-        declination = _SIN_DECLINATION.take(self.calendar.day_of_year)
-        return sun.cos_zenith(self.site.lat, declination, self.solar_time(lag))
+        """It is kept for the next caller, so do not change it in place."""
+        if lag not in self._cos_zeniths:
+            declination = _SIN_DECLINATION.take(self.calendar.day_of_year)
+            self._cos_zeniths[lag] = sun.cos_zenith(
+                self.site.lat, declination, self.solar_time(lag)
+            )
+        return self._cos_zeniths[lag]
 
     def sun_azimuth(self, lag: float) -> np.ndarray:
         declination = _DECLINATION[self.calendar.day_of_year]
         return sun.azimuth(self.site.lat, declination, self.solar_time(lag))
 
-    @cached_property
+    @property
     def daytime(self) -> np.ndarray:
         return self.cos_zenith(self.weather_lag) > 0
 

@@ -22,6 +22,7 @@ def run(tmp_path, **settings):
 def two_years(write):
     """July in two years of NSRDB, the second much drier. Gives each year's own depression."""
     years = {2020: JULY, 2021: JULY.assign(dew=JULY.dew - 8)}
+    years = {y: hours[: 24 * 20] for y, hours in years.items()}  # too short to rescale the sunshine
     files = [
         write(sam(hours.assign(year=y, minute=30), minutes=True), f"in/{y}.csv")
         for y, hours in years.items()
@@ -34,7 +35,7 @@ def test_a_stations_years_are_joined(two_years, tmp_path):
     july = stations.sel(station="4711", month=7)
     assert [entry["status"] for entry in report["inputs"]] == ["used", "used"]
     assert july.valid_years == 2 and july[DEPRESSION] == approx(sum(two_years) / 2, abs=0.05)
-    assert coldsky.hourly(tmp_path / "in/*.csv").sizes["time"] == 2 * 744
+    assert coldsky.hourly(tmp_path / "in/*.csv").sizes["time"] == 2 * 480
 
 
 def test_a_period_chooses_years_without_reading_again(two_years, tmp_path):
@@ -42,7 +43,7 @@ def test_a_period_chooses_years_without_reading_again(two_years, tmp_path):
     report, stations = run(tmp_path, period=2021)
     assert stations[DEPRESSION][0, 6] == approx(two_years[1], abs=1e-4)
     assert report["files_computed"] == 0
-    assert coldsky.hourly(tmp_path / "in", period="2011-2020").sizes["time"] == 744
+    assert coldsky.hourly(tmp_path / "in", period="2011-2020").sizes["time"] == 480
     with pytest.raises(ColdskyError, match="2020 to 2021, lie outside the period"):
         coldsky.hourly(tmp_path / "in", period=1999)
 

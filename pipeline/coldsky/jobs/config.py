@@ -1,11 +1,12 @@
 """Settings from a workflow file, flags and Python arguments, checked before any work begins."""
 
 import json
+import logging
 import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -18,6 +19,8 @@ from ..variables import MAPPABLE
 
 Section = TypeVar("Section")
 Inputs = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+log = logging.getLogger("coldsky")
 
 
 def load(inputs: Inputs, overrides: Mapping[str, Any]) -> Settings:
@@ -34,11 +37,24 @@ def load(inputs: Inputs, overrides: Mapping[str, Any]) -> Settings:
     given = _overridden(data, overrides)
     settings = parse(Settings, given)
     _check_names(settings)
+    if settings.sites:
+        settings = _with_sites(settings, Path(settings.sites).expanduser())
     if settings.radiator:
         from .material import for_run
 
         return for_run(settings, given)
     return settings
+
+
+def _with_sites(settings: Settings, path: Path) -> Settings:
+    """Each row of a table of sites describes its files, as an entry of [[tables]] would."""
+    from ..readers.sites import site_tables
+
+    rows = site_tables(path)
+    for row in rows:
+        if row.error:
+            log.warning("%s", row.error)
+    return replace(settings, tables=(*settings.tables, *rows))
 
 
 def _overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,10 +171,15 @@ def _check_choice(what: str, names: Iterable[str], choices: Iterable[str]) -> No
 
 
 def check_table(table: Table) -> None:
+    if isinstance(table.utc_offset, str):
+        from ..readers.parsing import zones
+
+        zones.check(table.utc_offset)
     if table.columns or table.units:
         from ..readers.parsing.units import MEASUREMENTS
+        from ..readers.table import COLUMNS
 
-        _check_choice("a column that is read", table.columns, ("time", "date", *MEASUREMENTS))
+        _check_choice("a column that is read", table.columns, COLUMNS)
         _check_choice("a column with a unit", table.units, MEASUREMENTS)
 
 

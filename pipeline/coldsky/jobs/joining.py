@@ -31,7 +31,7 @@ def to_join(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
     for parts in (parts for namesakes in by_id.values() for parts in namesakes):
         site = _site(parts[0])
         if len(parts) == 1 and _is_named_for_its_file(parts[0]):
-            place = (site.lat, site.lon, site.elevation, site.utc_offset, parts[0].format)
+            place = (site.lat, site.lon, site.elevation, parts[0].format)
             by_place.setdefault(place, []).append(parts[0])
         else:
             stations.append(parts)

@@ -19,7 +19,7 @@ from ..stations.monthly import statistics
 from ..stations.sky import PYRGEOMETER, SkyModel, model_name, with_sky
 from .config import checked_model, load, parse
 from .inputs import Job
-from .road import Reading, Route, read_job, read_stations
+from .road import Reading, Route, read_job, read_stations, with_findings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,7 @@ def read_station(path: str, description: Mapping[str, Any]) -> Record:
     findings = [*records[0].findings, *elevation_against_terrain([records[0].site]).values()]
     for finding in findings:
         log.warning("%s: %s", path, finding.text)
-    return replace(records[0], findings=[])
+    return records[0]
 
 
 def sky_of(record: Record, model: SkyModel, label: str) -> tuple[Record, str]:
@@ -68,7 +68,7 @@ def sky_of(record: Record, model: SkyModel, label: str) -> tuple[Record, str]:
     try:
         return with_sky(replace(record, counts=record.counts.copy(), findings=[]), model)
     except ColdskyError as error:
-        raise ColdskyError(f"{label}: {error}") from None
+        raise ColdskyError(f"{label}: {with_findings(error, record)}") from None
 
 
 def hours_of(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ColdskyError
 from ..quality.checks import checked
-from ..readers.detect import UnknownFormat, read_records
+from ..readers.detect import NotWeather, UnknownFormat, read_records
 from ..record import Finding, Record, Site
 from ..settings import Correction, Table
 from ..sources import files
@@ -116,11 +116,16 @@ def _read_entry(
     own: list[tuple[Site, Record | Piece]] = []
     with _rejecting(whole := Outcome(entry.label, "used")):
         try:
-            for record in read_records(entry.label, entry.read(), route.tables, route.spare):
+            blocks = entry.blocks()
+            for record in read_records(entry.label, blocks, route.tables, route.spare, entry.named):
                 whole.station_id, whole.format = record.site.id, record.format
                 outcome = outcomes.setdefault(record.site.id, replace(whole, findings=[]))
                 if part := _take(route, record, outcome):
                     own.append(part)
+        except NotWeather as error:
+            if entry.named:
+                raise
+            return [Outcome(entry.label, "skipped", str(error))]
         except UnknownFormat:
             if entry.named or files.named_like_weather(entry.label):
                 raise
@@ -176,7 +181,18 @@ def _finish(route: Route, record: Record, outcome: Outcome) -> None:
             outcome.reason = f"its years, {year[0]} to {year[-1]}, lie outside the period"
             return
         hours = hours.select(wanted)
-    outcome.result = route.finish(checked_hours(hours), outcome)
+    hours = checked_hours(hours)
+    try:
+        outcome.result = route.finish(hours, outcome)
+    except ColdskyError as error:
+        raise with_findings(error, hours) from None
+
+
+def with_findings(error: ColdskyError, hours: Record) -> ColdskyError:
+    """A record may lack what it needs because the checks took it away, so they are named too."""
+    if not hours.findings:
+        return error
+    return ColdskyError(f"{error} Found in it: {'; '.join(text for _, text in hours.findings)}.")
 
 
 def _reduced(route: Route, parts: Sequence[Record | Piece]) -> list[Piece]:

@@ -32,15 +32,12 @@ class Recipe:
     """A key for the model, threshold and radiator."""
 
     def route(self, key: str) -> road.Route:
-        spare = ["wind_speed", "wind_direction"]
-        if not self.radiator.tilt:
-            spare += ["dni", "dhi"]
         return road.Route(
             partial(_compute, self, key),
             self.tables,
             self.corrections,
             years=self.years,
-            spare=() if callable(self.model) else spare,
+            spare=() if callable(self.model) else ("wind_speed", "wind_direction"),
         )
 
     def bearing_on(self, outcomes: Sequence[Outcome]) -> str:

@@ -8,31 +8,45 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from ..record import Record
-from . import cloud, gaps, humidity, limits, place, radiation
+from . import airports, clock, cloud, cover, gaps, humidity, limits, place, radiation, temperature
 
 Check: TypeAlias = Callable[[Record], Iterable[str] | None]
 
 CHECKS: dict[str, tuple[Check, ...]] = {
     # Each file's own samples, before they are averaged
-    "samples": (
-        limits.wrong_unit,
-        limits.outside_limits,
-    ),
+    "samples": (limits.outside_limits,),
     # A station's hours, once its files are joined
     "hours": (
         gaps.rows_far_apart,
         gaps.empty_columns,
+        temperature.temperature_in_tenths,
+        temperature.temperature_in_fahrenheit,
         limits.placeholder,
+        humidity.humidity_as_fraction,
+        humidity.dew_point_against_humidity,
         humidity.dew_point_from_humidity,
-        cloud.one_cover_only,
-        cloud.cover_blind_at_night,
-        cloud.long_gaps_in_one_cover,
+        place.pressure_at_sea_level,
+        place.elevation_against_pressure,
+        place.zone_against_longitude,
+        radiation.stuck_radiometer,
+        radiation.ghi_from_its_parts,
+        radiation.dead_radiometer,
+        airports.automatic_station,
+        airports.only_low_cloud_reported,
+        airports.cloud_missing_when_cloudy,
+        cloud.cover_in_wrong_scale,
+        cloud.cover_without_memory,
+        cloud.cover_unrelated_to_sunshine,
+        clock.clock_against_sun,
+        cover.opaque_repeats_total,
+        cloud.opaque_above_total,
+        cover.no_opaque_cover,
+        cover.no_total_cover,
+        cover.cover_blind_at_night,
+        cover.gaps_in_cover,
         gaps.short_gaps,
         humidity.humidity_from_dew_point,
-        radiation.ghi_from_its_parts,
         radiation.longwave_ignores_cloud,
-        place.elevation_against_pressure,
-        place.clock_against_sun,
         gaps.part_of_a_year,
     ),
 }

@@ -1,51 +1,120 @@
-"""Reports of cloud cover."""
+"""Cloud cover that was not observed, or is not in the scale that its format says."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..record import Record
-from .gaps import LONGEST_FILLED_GAP, bridged, fill, fill_from, has_gaps
+from ..physics.clouds import energyplus_cloud
+from ..record import Record, extremes
+from .days import correlation, daily_clearness, daily_means
+from .gaps import mostly_reported as mostly_reported
+from .radiation import cloud_effect
 
-_EACH_WITH_THE_OTHER = (("total_cover", "opaque_cover"), ("opaque_cover", "total_cover"))
+LEAST_MEMORY = 0.2
+"""Cover's correlation with the next hour's. Real reports have 0.3 to 0.98, and random digits 0."""
+LEAST_OPAQUE_MEMORY = 0.65
+"""As a share of the total cover's. Real reports have 0.77 or more."""
+LEAST_BY_HOUR, LEAST_BY_DAY = 0.22, 0.5
+"""Cover's correlation with the loss of sunshine."""
+OVERCAST_DAY = 0.35
+_FEWEST_REPORTS, _FEWEST_DAYS = 7 * 24, 27
+_COVERS = ("total_cover", "opaque_cover")
 
 
-def mostly_reported(record: Record) -> bool:
-    cover = record.values.get("opaque_cover")
-    return cover is not None and np.isnan(cover).mean() <= 0.5
+def cover_without_memory(record: Record) -> Iterator[str]:
+    """Random digits. Opaque cover that is random below a real total borrows a little memory."""
+    total, opaque = (_memory(record.values.get(name)) for name in _COVERS)
+    if total < LEAST_MEMORY or (opaque < LEAST_MEMORY and np.isnan(total)):
+        problem = "its cloud cover is random: one hour's says nothing of the next"
+        yield _discard(record, problem, _COVERS)
+    elif opaque < max(LEAST_MEMORY, LEAST_OPAQUE_MEMORY * total):
+        problem = "its opaque cover is random: one hour's says little of the next"
+        yield _discard(record, problem, ["opaque_cover"])
 
 
-def one_cover_only(record: Record) -> Iterator[str]:
-    for name, other in _EACH_WITH_THE_OTHER:
-        if name not in record.values and other in record.values:
-            record.values[name] = record.values[other].copy()
-            yield f"it reports no {name}, so {other} is used for both"
+def _memory(cover: np.ndarray | None) -> float:
+    if cover is None:
+        return np.nan
+    if np.isnan(cover).any():
+        cover = cover[~np.isnan(cover)]
+    earlier, later = cover[:-1], cover[1:]
+    if len(cover) > 20 * _FEWEST_REPORTS:
+        earlier, later = earlier[::5], later[::5]
+    # A few stray clouds in a clear week have no memory either.
+    if len(cover) < _FEWEST_REPORTS or np.count_nonzero(earlier) < 0.25 * len(earlier):
+        return np.nan
+    return correlation(earlier, later)
 
 
-def cover_blind_at_night(record: Record) -> Iterator[str]:
-    """A sky camera sees no cloud in the dark."""
-    cover = record.values.get("total_cover")
-    if cover is None or len(cover) < 28 * 24 or (cover[record.calendar.hour == 1] > 0).any():
+def cover_in_wrong_scale(record: Record) -> Iterator[str]:
+    name = "total_cover" if "total_cover" in record.values else "opaque_cover"
+    if (cover := record.values.get(name)) is None or len(cover) < _FEWEST_REPORTS:
+        return
+    if (highest := extremes(cover)[1]) > 0.95:
+        return
+    if highest <= 0.1 + 1e-6 and _must_have_had_cloud(record, highest):
+        problem = (
+            f"its cloud cover never passes {100 * highest:g} % of the sky, though it had cloud"
+        )
+    elif np.mean(np.abs(cover - 0.8) < 1e-6) > max(0.1, 4 * np.mean(cover > 0.81)):
+        problem = "its cloud cover piles up at 8 tenths and never reaches 10, as oktas would"
+    else:
+        return
+    told = _discard(record, f"{problem}: it is in the wrong scale", _COVERS, invented=False)
+    yield f"{told}. {record.remedies[name].removesuffix('.')}" if name in record.remedies else told
+
+
+def _must_have_had_cloud(record: Record, highest: float) -> bool:
+    if "ghi" in record.values:
+        return np.count_nonzero(daily_clearness(record) < OVERCAST_DAY) >= 2
+    return highest > 0 and len(record.day_starts) >= _FEWEST_DAYS and not record.automatic
+
+
+def cover_unrelated_to_sunshine(record: Record) -> Iterator[str]:
+    """Any one sign of a relation will do, since a file's sunshine may be poor or mistimed."""
+    values = record.values
+    cover = values.get("total_cover", values.get("opaque_cover"))
+    if cover is None or "ghi" not in values:
+        return
+    by_day = correlation(daily_means(record, cover), -daily_clearness(record))
+    if by_day >= LEAST_BY_DAY:
         return
     sun = record.cos_zenith(record.sun_lag)
-    dark = sun < -0.2
-    cloudy_by_day = np.count_nonzero(cover[record.daytime] > 0) > 0.25 * record.daytime.sum()
-    if cloudy_by_day and dark.any() and not (cover[dark] > 0).any():
-        for name in ("total_cover", "opaque_cover"):
-            record.values[name][sun < np.sin(np.radians(10))] = np.nan
-            fill(record, name, 24, 12)
-        yield (
-            "its cloud cover is 0 every night, as from a sky camera, "
-            "so it is interpolated from dusk to dawn"
-        )
-
-
-def long_gaps_in_one_cover(record: Record) -> None:
-    """A gap too long to interpolate takes the other cover, where that is reported."""
-    if "total_cover" not in (values := record.values):
+    lit = (sun > 0.25) & ~np.isnan(cover + values["ghi"])
+    if np.count_nonzero(lit) < 8 * _FEWEST_DAYS or cover[lit].std() < 0.15:
         return
-    for name, other in _EACH_WITH_THE_OTHER:
-        if has_gaps(record, name):
-            unfillable = np.isnan(bridged(record.clock, values[name], LONGEST_FILLED_GAP))
-            fill_from(record, name, np.where(unfillable, values[other], np.nan), f"{name}_copied")
-    record.count("opaque_cover_above_total", values["opaque_cover"] > values["total_cover"])
+    cover, ghi = cover[lit], values["ghi"][lit]
+    by_hour = correlation(cover, -ghi / sun[lit] ** 1.15)  # a clear sky's GHI goes about so
+    if "dhi" in values:
+        by_hour = np.fmax(by_hour, correlation(cover, values["dhi"][lit] / np.maximum(ghi, 1)))
+    if by_hour < LEAST_BY_HOUR:
+        problem = f"its cloud cover is unrelated to its own sunshine (correlation {by_hour:.2f})"
+        yield _discard(record, problem, _COVERS)
+
+
+def opaque_above_total(record: Record) -> Iterator[str]:
+    values = record.values
+    if not values.keys() >= set(_COVERS):
+        return
+    above = values["opaque_cover"] > values["total_cover"]
+    share = record.count("opaque_cover_above_total", above) / len(above)
+    problem = f"its opaque cover exceeds the total in {100 * share:.0f} % of hours"
+    if share > 0.1:
+        yield _discard(record, problem, ["opaque_cover"])
+    elif share > 0.01:
+        yield f"{problem}; those are taken to have that much cloud, all of it opaque"
+
+
+def _discard(
+    record: Record, problem: str, names: tuple[str, ...] | list[str], invented: bool = True
+) -> str:
+    """Remove covers, and a longwave that was computed from them. Returns what to tell the user."""
+    covers = [record.values.pop(name) for name in names if name in record.values]
+    if (effect := cloud_effect(record)) is not None:
+        for cover in covers:
+            by_formula = np.mean(np.abs(effect - energyplus_cloud(1, cover)) < 0.01) > 0.9
+            # Real longwave follows real cover too, in whatever scale, but never an invented one.
+            if by_formula or (invented and correlation(np.diff(effect), np.diff(cover)) > 0.7):
+                del record.values["longwave_down"]
+                return f"{problem}, so neither it nor the infrared computed from it is used"
+    return f"{problem}, so it is not used"

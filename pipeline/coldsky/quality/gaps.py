@@ -10,7 +10,7 @@ from ..record import Record
 LONGEST_FILLED_GAP = 2
 _INTERPOLATED = (
     "air_temperature", "dew_point", "relative_humidity", "pressure",
-    "total_cover", "opaque_cover", "ghi", "dni", "dhi", "wind_speed",
+    "ghi", "dni", "dhi", "wind_speed",
 )  # fmt: skip
 
 
@@ -76,6 +76,11 @@ def fill_from(record: Record, name: str, substitute: np.ndarray, what: str) -> i
     own = record.values.get(name, np.full(len(record.time), np.nan))
     record.values[name] = np.where(np.isnan(own), substitute, own)
     return record.count(what, np.isnan(own) & ~np.isnan(substitute))
+
+
+def mostly_reported(record: Record) -> bool:
+    cover = record.values.get("opaque_cover")
+    return cover is not None and np.isnan(cover).mean() <= 0.5
 
 
 def has_gaps(record: Record, name: str) -> bool:

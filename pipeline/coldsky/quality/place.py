@@ -1,4 +1,4 @@
-"""The header's place and clock, against the weather and the terrain."""
+"""The header's place, against the weather and the terrain."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,42 +8,44 @@ from ..geography.terrain import range_around
 from ..physics import air, sun
 from ..record import Finding, Record, Site
 
+SEA_LEVEL_PRESSURES = (998, 1028)
 
-def elevation_against_pressure(record: Record) -> Iterator[str]:
-    if (pressure := record.values.get("pressure")) is None:
+
+def pressure_at_sea_level(record: Record) -> Iterator[str]:
+    """Where the terrain bears out the header, a pressure near 1013 hPa was reduced to sea level."""
+    if (mean := _pressure_if_at_odds(record)) is None:
         return
-    mean, elevation = float(np.mean(pressure[~np.isnan(pressure)])), record.site.elevation
-    implied = air.standard_elevation(mean)
-    if abs(implied - elevation) > 180 + 0.05 * max(elevation, 0):
+    low, high = SEA_LEVEL_PRESSURES
+    if low < mean < high and not elevation_against_terrain([record.site]):
+        del record.values["pressure"]
         yield (
-            f"the header's elevation is {elevation:.0f} m, but the mean pressure of "
-            f"{mean:.0f} hPa is that of about {round(implied, -1):.0f} m"
+            f"its mean pressure of {mean:.0f} hPa at {record.site.elevation:.0f} m looks reduced "
+            "to sea level, so the standard pressure for that height is used"
         )
 
 
-def clock_against_sun(record: Record) -> Iterator[str]:
+def elevation_against_pressure(record: Record) -> Iterator[str]:
+    if (mean := _pressure_if_at_odds(record)) is not None:
+        yield (
+            f"the header's elevation is {record.site.elevation:.0f} m, but the mean pressure of "
+            f"{mean:.0f} hPa is that of about {round(air.standard_elevation(mean), -1):.0f} m"
+        )
+
+
+def _pressure_if_at_odds(record: Record) -> float | None:
+    if (pressure := record.values.get("pressure")) is None:
+        return None
+    mean, elevation = float(pressure.mean()), record.site.elevation
+    if np.isnan(mean):
+        mean = float(np.nanmean(pressure))
+    at_odds = abs(air.standard_elevation(mean) - elevation) > 180 + 0.05 * max(elevation, 0)
+    return mean if at_odds else None
+
+
+def zone_against_longitude(record: Record) -> Iterator[str]:
     site = record.site
     if abs(sun.meridian_offset(site.lon, site.utc_offset)) > 3.5 and site.utc_offset:
         yield f"longitude {site.lon:g} is far from zone {site.utc_offset:+g}: check the signs"
-    elif abs(late := _sunshine_delay(record)) > 0.75:
-        yield (
-            f"its sunshine comes {abs(late):.1f} h {'later' if late > 0 else 'earlier'} than the "
-            "sun does: check the time zone, the longitude and which end of the hour is stamped"
-        )
-
-
-def _sunshine_delay(record: Record) -> float:
-    """Hours from solar noon to the centre of the record's sunshine. 0 if that cannot be told."""
-    if "ghi" not in record.values or len(record.time) < 60 * 24:
-        return 0.0
-    hour, ghi = record.calendar.hour.astype(np.intp), record.values["ghi"]
-    rows = np.bincount(hour, minlength=25)[1:]
-    if rows.min() < 0.8 * rows.max():  # chosen hours, such as clear ones, are not centred on noon
-        return 0.0
-    by_hour = np.bincount(hour, np.fmax(ghi, 0))
-    shift = sun.meridian_offset(record.site.lon, record.site.utc_offset) - record.sun_lag
-    angles = sun.hour_angle(np.arange(len(by_hour)) + shift)
-    return float(np.angle(by_hour @ np.exp(1j * angles)) * 12 / np.pi) if by_hour.any() else 0.0
 
 
 def elevation_against_terrain(sites: Sequence[Site]) -> dict[int, Finding]:

@@ -17,7 +17,7 @@ from .monthly import DEPRESSION_BINS, THRESHOLDS, YEARLY, Statistics
 from .station import Station
 
 COORDINATES = ("name", "lat", "lon", "elevation")
-_FORMAT_NAMES = {"tmy1978": "1978 TMY", "table": "tables"}
+_FORMAT_NAMES = {"tmy1978": "1978 TMY", "table": "tables", "solargis": "Solargis"}
 _THIRD_DIMENSION = {"depression_histogram": "depression_bin", "sky_temperature_below": "threshold"}
 _HOURS_IN_CHUNK = 8784
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import ColdskyError
 from ..readers.parsing.samples import durations
 from ..record import DAY, HOUR, Record, run_starts
 
@@ -74,6 +75,8 @@ def piece_of(samples: Record) -> Piece:
 def joined(given: Iterable[Piece]) -> Record:
     """The hours of one station. One with under 75 % of its samples is missing."""
     pieces = sorted(given, key=lambda piece: piece.last[-1])  # the latest survey of its site wins
+    zone = min(piece.hours.site.utc_offset for piece in pieces)  # summer time is the larger
+    pieces = [_in_zone(piece, zone) for piece in pieces]
     rows = strung([piece.hours for piece in pieces])
     seconds = {
         name: np.concatenate(
@@ -99,6 +102,19 @@ def joined(given: Iterable[Piece]) -> Record:
             hours.count("hours_with_too_few_samples", (covered > 0) & np.isnan(means))
         hours.values[name] = means
     return hours
+
+
+def _in_zone(piece: Piece, zone: float) -> Piece:
+    site = piece.hours.site
+    if not (shift := round((zone - site.utc_offset) * HOUR)):
+        return piece
+    if shift % HOUR:
+        raise ColdskyError(
+            f"its files are in the zones {zone:+g} and {site.utc_offset:+g}, whose hours do not "
+            "match. Give them one, with --utc-offset."
+        )
+    hours = replace(piece.hours, site=replace(site, utc_offset=zone), time=piece.hours.time + shift)
+    return Piece(hours, piece.seconds, piece.first + shift, piece.last + shift)
 
 
 def _without_copies(every: Piece) -> np.ndarray:
