@@ -149,7 +149,7 @@ def test_a_few_failures_in_a_row_end_the_fetch(mirror, archive, monkeypatch, fau
         monkeypatch.setitem(REMOTES, "tmy3", impatient)
     with pytest.raises(ColdskyError, match=f"gave up on .*{fault}"):
         coldsky.fetch("tmy3")
-    assert len(mirror.requests) < 24
+    assert len(mirror.requests) <= 18
 
 
 def test_a_reply_without_end_is_dropped(mirror, archive, monkeypatch):

@@ -29,7 +29,7 @@ PLACES = {
 @cache
 def weather(name):
     lat, lon = PLACES[name]
-    return epw(year(ghi=0), name, id=name, zone=round(lon / 15), lat=lat, lon=lon).encode()
+    return epw(year(), name, id=name, zone=round(lon / 15), lat=lat, lon=lon).encode()
 
 
 def zipped(files):

@@ -155,7 +155,9 @@ class _Pace:
 
     def failed(self, reason: str, times: int) -> None:
         self.failures_in_a_row += 1
-        if self.failures_in_a_row >= TRIES * self.at_once and not self.why_stopped:
+        log.log(logging.INFO if self.failures_in_a_row == 1 else logging.DEBUG, "%s", reason)
+        in_last_round = self.failures_in_a_row > (TRIES - 1) * self.at_once
+        if in_last_round and not self.why_stopped:
             self.why_stopped = f"gave up on {self.server.address}, which keeps failing ({reason})."
         self._hold(SECONDS_BEFORE_RETRY * 4 ** (times - 1) if times < TRIES else 0)
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 
 from ...errors import ColdskyError, UsageError
@@ -66,19 +67,24 @@ def _codes(station: Listed) -> set[str]:
 
 
 def _read_index(data: bytes) -> list[Listed]:
-    """The call sign's heading and the spelling of dates differ between copies."""
-    return [
-        Listed(
-            f"{row['USAF']}-{row['WBAN']}",
-            float(row["LAT"] or "nan"),
-            float(row["LON"] or "nan"),
-            date.fromisoformat(row["BEGIN"]),
-            date.fromisoformat(row["END"]),
-            row["ICAO" if "ICAO" in row else "CALL"].strip(),
-        )
-        for row in csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace")))
-        if (row["USAF"] + row["WBAN"]).isalnum()  # they become a file's name
-    ]
+    stations = []
+    for row in csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace")), restval=""):
+        if (row["USAF"] + row["WBAN"]).isalnum():  # they become a file's name
+            with suppress(ValueError):  # a few rows have their cells out of place
+                stations.append(_station(row))
+    return stations
+
+
+def _station(row: dict[str, str]) -> Listed:
+    """The call sign's heading and the spelling of dates differ between copies of the index."""
+    return Listed(
+        f"{row['USAF']}-{row['WBAN']}",
+        float(row["LAT"] or "nan"),
+        float(row["LON"] or "nan"),
+        date.fromisoformat(row["BEGIN"]),
+        date.fromisoformat(row["END"]),
+        row["ICAO" if "ICAO" in row else "CALL"].strip(),
+    )
 
 
 def _check(reply: Reply) -> None:
