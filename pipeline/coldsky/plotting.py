@@ -39,8 +39,8 @@ def plot_map(
     """
     from . import netcdf
     from .atlas import maps
-    from .atlas.contents import Atlas
-    from .atlas.panel import Subject
+    from .atlas.arrays import Arrays
+    from .atlas.contents import Atlas, Subject
     from .jobs.config import check_maps, parse
     from .settings import Maps
 
@@ -57,35 +57,36 @@ def plot_map(
     if month is not None and month not in range(1, 13):
         raise UsageError(f"the month must be 1 to 12, or None for the year, not {month!r}.")
     if hasattr(atlas, "data_vars"):
-        contents = Atlas(atlas)  # type: ignore[arg-type]
+        contents = Atlas.of(atlas, variables=[variable])  # type: ignore[arg-type]
         netcdf.check_format(
             "the Dataset", contents.grid.attrs, "region" in contents.grid.attrs, "grid"
         )
     elif Path(atlas).suffix == ".nc":
-        contents = Atlas(netcdf.load_grid(Path(atlas)))
+        contents = Atlas(Arrays.read(Path(atlas), "grid.nc"))
     else:
-        contents = Atlas.open(Path(atlas))
+        contents = Atlas.open(Path(atlas), [variable])
     if not isinstance(stations, bool):
-        contents.stations = stations
+        contents.stations = Arrays.of(stations)
     subject = Subject(contents, variable, month, contents.scale(variable, settings), settings)
     if not (subject.values(contents.grid) > -1e30).any():
         raise ColdskyError(f"the grid has no {variable} for that period: too few stations have it.")
     if ax is None:
-        return _shown(maps.map_figure(subject, [month])).axes[0]
+        return _shown(maps.map_figure(subject, [month], with_axes=True)).axes[0]
     maps.draw_on(ax, subject, colour_bar)
     return ax
 
 
 def plot_station(stations: "PathLike | xr.Dataset", station: str, units: str = "C") -> "Figure":
     """The histograms and cumulative curves of a station, chosen by identifier or name."""
-    from .atlas.charts import find_station, station_figure
+    from .atlas.arrays import Arrays
+    from .atlas.charts import station_figure
+    from .atlas.places import find_station
 
     dataset: Any = stations if hasattr(stations, "data_vars") else open_stations(stations)
     if units not in ("C", "F"):
         raise UsageError(f"the units must be 'C' or 'F', not {units!r}.")
-    return _shown(
-        station_figure([dataset.sel(station=find_station(dataset, station))], (9, 4), units)
-    )
+    arrays = Arrays.of(dataset)
+    return _shown(station_figure([arrays.rows(find_station(arrays, station))], (9, 4), units))
 
 
 def plot_sky_radiance(sun_zenith: float, opaque_cover: float, normalised: bool = False) -> "Figure":

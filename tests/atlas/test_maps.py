@@ -14,8 +14,9 @@ from pytest import approx
 
 import coldsky
 from coldsky.atlas import contours
+from coldsky.atlas.arrays import Arrays
+from coldsky.atlas.captions import error_text
 from coldsky.atlas.contents import Atlas, supports_contours
-from coldsky.atlas.maps import error_text
 from coldsky.atlas.style import in_units
 from coldsky.settings import Maps
 from weather_files import DEPRESSION, GREENSBORO
@@ -47,13 +48,14 @@ def test_a_place_has_its_bands_colour_on_any_axes(demo, projection):
     ax = coldsky.plot_map(demo, month=7, ax=ax, stations=False)
     image, atlas = pixels(ax.figure), Atlas.open(demo)
     scale = atlas.scale(DEPRESSION, Maps())
+    july = xr.load_dataset(demo / "grid.nc")[DEPRESSION].sel(month=7)
 
     def colour(lat, lon):
         x, y = ax.transData.transform(ax.projection.transform_point(lon, lat, ccrs.PlateCarree()))
         return image[int(y), int(x)]
 
     for lat, lon in ((39.5, -118.5), (32.5, -83.5), (44.5, -97.8)):
-        value = atlas.grid[DEPRESSION].sel(month=7).sel(lat=lat, lon=lon, method="nearest")
+        value = july.sel(lat=lat, lon=lon, method="nearest")
         assert colour(lat, lon) == approx(scale.colour_of(float(value))[:3], abs=0.01)
     assert colour(27, -90) == approx(1)  # the Gulf is not painted
 
@@ -139,7 +141,7 @@ def test_without_months_the_stated_error_is_that_of_all_values():
         assert f"left-out stations: {scores[summer]['rmse']:.1f} points" in words
     # As in the PDF's table, when the stations have none of the warm months
     whole = f"{scores['cool_sky_percent']['rmse']:.1f} points"
-    assert error_text(grid, "cool_sky_percent", [], "C") == whole
+    assert error_text(Arrays.of(grid), "cool_sky_percent", [], "C") == whole
 
 
 def test_too_few_stations_still_give_charts(tmp_path):

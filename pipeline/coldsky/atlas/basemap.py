@@ -1,49 +1,61 @@
 """Projections, coasts and borders. They come from our own outlines, since cartopy's download."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import cartopy.crs as ccrs
 import numpy as np
 import shapely
 from matplotlib.path import Path
 
-from ..geography import regions
+from ..geography import regions, sphere
+from .arrays import Arrays
+from .contours import runs
+from .pen import Bounds, as_path
 
-_DEGREES = ccrs.PlateCarree()
+DEGREES = ccrs.PlateCarree()
+_UNITED_STATES = "United States of America"
+_WORLD = 180
+"""A map that spans more degrees than this is one of the world, or of a polar cap."""
 
 
-class Base(NamedTuple):
-    """A region's unchanging parts. All but `outline` are in projected coordinates."""
+@dataclass(frozen=True, eq=False)
+class Base:
+    """A region's unchanging parts. All but `outline` and `view` are in projected coordinates."""
 
     projection: ccrs.Projection
     outline: shapely.Geometry
-    bounds: tuple[float, float, float, float]
+    view: Bounds
+    """The longitudes and latitudes that the map spans."""
+    bounds: Bounds
     region: Path
-    borders: Path
-    surroundings: Path | None
+    borders: shapely.Geometry
+    """Those inside the region."""
+    frame: shapely.Geometry | None
+    land: Path
+    """All of it within the frame, unless that is the region itself."""
 
     @property
     def aspect(self) -> float:
-        west, south, east, north = self.bounds
-        return (north - south) / (east - west)
+        left, bottom, right, top = self.bounds
+        return (top - bottom) / (right - left)
 
 
-def equal_area(region: str, bounds: tuple[float, ...]) -> ccrs.Projection:
+def equal_area(region: str, shape: shapely.Geometry) -> ccrs.Projection:
     if region == regions.CONUS:
         return ccrs.AlbersEqualArea(-96, 37.5, standard_parallels=(29.5, 45.5))
-    west, south, east, north = bounds
-    centre = ((west + east) / 2 + 180) % 360 - 180
-    if east - west > 180 and south < 40 and north > -40:
-        return ccrs.EqualEarth(centre)
-    polar = east - west > 180
-    return ccrs.LambertAzimuthalEqualArea(
-        centre, np.sign(north) * 90 if polar else (south + north) / 2
-    )
+    west, south, east, north = shape.bounds
+    if east - west <= _WORLD:
+        centre = shape.centroid
+        return ccrs.LambertAzimuthalEqualArea((centre.x + 180) % 360 - 180, centre.y)
+    middle = ((west + east) / 2 + 180) % 360 - 180
+    if south < 40 and north > -40:
+        return ccrs.EqualEarth(middle)
+    return ccrs.LambertAzimuthalEqualArea(middle, np.sign(north) * 90)
 
 
 def project_points(projection: ccrs.Projection, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    return projection.transform_points(_DEGREES, lon, np.clip(lat, -90, 90))[:, :2]
+    return projection.transform_points(DEGREES, lon, np.clip(lat, -90, 90))[:, :2]
 
 
 def project(projection: ccrs.Projection, shape: shapely.Geometry) -> shapely.Geometry:
@@ -52,71 +64,147 @@ def project(projection: ccrs.Projection, shape: shapely.Geometry) -> shapely.Geo
     return shapely.transform(dense, lambda xy: project_points(projection, *xy.T))
 
 
-def as_path(shape: shapely.Geometry | list[shapely.LineString]) -> Path:
-    """Polygons, with their holes, or lines, as one path."""
-    paths = []
-    for part in shapely.get_parts(shapely.get_parts(shape)):
-        if part.geom_type == "Polygon" and not part.is_empty:
-            rings = shapely.get_rings(shapely.orient_polygons(part))
-            paths += [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
-        elif part.geom_type == "LineString" and not part.is_empty:
-            paths.append(Path(shapely.get_coordinates(part)))
-    return Path.make_compound_path(*paths)
+def simplified(shape: shapely.Geometry, detail: float) -> shapely.Geometry:
+    """Without the bends and the islands that are too small to see."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    areas = shapely.area(parts)
+    parts = parts[areas >= min((1.5 * detail) ** 2, areas.max(initial=0))]
+    simple = shapely.simplify(parts, detail, preserve_topology=False)
+    simple = np.where(shapely.is_empty(simple), parts, simple)
+    return regions.polygons(shapely.GeometryCollection(list(simple)))
+
+
+@cache
+def _shared_edges(layer: str) -> np.ndarray:
+    """The borders between a layer's states or countries, each once and without the coasts."""
+    rings = shapely.get_rings(shapely.get_parts(list(regions.shapes(layer).values())))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    middles = (points[:-1] + points[1:]) @ np.array([1, 1j])
+    _, first, count = np.unique(middles, return_index=True, return_counts=True)
+    shared = np.zeros(len(middles), bool)
+    shared[first[count > 1]] = True
+    pieces = runs(points, shared & (ring[:-1] == ring[1:]))
+    return np.array([shapely.LineString(piece) for piece in pieces])
+
+
+def borders_in(region: str, view: Bounds, detail: float) -> shapely.MultiLineString:
+    """The borders worth drawing on a map of a region, in degrees."""
+    west, south, east, north = view
+    kind, _, name = region.partition(":")
+    if region == regions.CONUS or name == _UNITED_STATES:
+        layers = ["states"]
+    elif kind in ("state", "country"):
+        layers = []
+    else:
+        layers = ["countries"] if east - west > _WORLD else ["countries", "states"]
+    lines = []
+    for layer in layers:
+        for turn in (-360, 0, 360):
+            inside = shapely.clip_by_rect(
+                _shared_edges(layer), west - turn, south, east - turn, north
+            )
+            moved = shapely.transform(inside, lambda xy, turn=turn: xy + np.array([turn, 0]))
+            simple = shapely.simplify(shapely.get_parts(moved), detail, preserve_topology=False)
+            lines += list(simple[shapely.length(simple) > 0])
+    return shapely.MultiLineString(lines)
+
+
+def land_in(view: Bounds) -> shapely.GeometryCollection:
+    """The countries, with the states in place of the US, since they have a finer coast."""
+    shapes = [
+        shape
+        for layer in ("states", "countries")
+        for name, shape in regions.shapes(layer).items()
+        if name != _UNITED_STATES
+    ]
+    return shapely.GeometryCollection([regions.within_bounds(shape, view) for shape in shapes])
+
+
+def _seen_in(frame: shapely.Geometry, projection: ccrs.Projection, around: Bounds) -> Bounds:
+    """The degrees that a rectangular frame takes in. `around` are those of its region."""
+    west, south, east, north = around
+    middle = (west + east) / 2
+    edge = shapely.get_coordinates(shapely.segmentize(frame, frame.length / 200))
+    lon, lat, _ = DEGREES.transform_points(projection, *edge.T).T
+    seen = np.isfinite(lon) & np.isfinite(lat)
+    lon = np.append(sphere.near(lon[seen], middle), (west, east))
+    lat = np.append(lat[seen], (south, north))
+    for pole in (-90, 90):
+        if frame.contains(shapely.Point(projection.transform_point(middle, pole, DEGREES))):
+            lat = np.append(lat, pole)
+    reach = 0.02 * max(np.ptp(lon), np.ptp(lat))
+    return (
+        max(lon.min() - reach, middle - 179.99),
+        max(lat.min() - reach, -90),
+        min(lon.max() + reach, middle + 179.99),
+        min(lat.max() + reach, 90),
+    )
 
 
 @lru_cache(maxsize=16)
 def base_map(
     region: str,
-    extent: tuple[float, ...] | None = None,
+    extent: Bounds,
     projection: ccrs.Projection | None = None,
     steps: int = 1600,
     alone: bool = False,
 ) -> Base:
     """`extent` crops the region, and detail finer than its width in `steps` is left out.
 
-    A region drawn `alone` has no land round it.
+    A region drawn `alone` has no frame and no land round it. A box is its own frame.
     """
-    outline = regions.outline(region)
-    if extent:
-        outline = regions.polygons(outline & shapely.box(*extent))
-    west, south, east, north = outline.bounds
-    projection = projection or equal_area(region, outline.bounds)
-    detail = max(east - west, north - south) / steps
-    left, bottom, right, top = project(projection, outline).bounds
-    outline = shapely.make_valid(shapely.simplify(outline, detail))
-    parts = shapely.get_parts(regions.polygons(outline))
-    outline = shapely.MultiPolygon(
-        list(parts[shapely.area(parts) >= min((3 * detail) ** 2, shapely.area(parts).max())])
-    )
-    shown = project(projection, outline)
-    alone = alone or region == regions.CONUS
-    margin = (0.004 if alone else 0.03) * max(right - left, top - bottom)
-    bounds = (left - margin, bottom - margin, right + margin, top + margin)
+    kind, _, detail = region.partition(":")
+    shape = outline = regions.outline(region)
+    if kind in ("box", "land"):
+        shape = regions.outline(f"box:{detail}")
+    # Just inside the extent, so that the world's two edges are not taken for one meridian.
+    west, south, east, north = extent
+    crop = (west + 1e-6, south, east - 1e-6, north)
+    if not shapely.box(*crop).covers(shapely.box(*outline.bounds)):
+        outline = regions.polygons(outline & shapely.box(*crop))
+        shape = shape & shapely.box(*crop) if kind in ("box", "land") else outline
+    projection = projection or equal_area(region, shape)
+    view = shape.bounds
+    finest = max(view[2] - view[0], view[3] - view[1]) / steps
+    outline = regions.polygons(shapely.make_valid(simplified(outline, finest)))
+    borders = borders_in(region, view, finest)
 
-    across = 0 if alone else max(east - west, north - south)
-    wider = min(across, (360 - (east - west)) / 2 - 1e-6, 50)
-    view = (west - wider, max(south - across, -90), east + wider, min(north + across, 90))
-    layers = [] if alone else ["states", "countries"]
-    if region == regions.CONUS:
-        layers = ["states"]
-    land = [
-        regions.within_bounds(shape, view)
-        for layer in layers
-        for name, shape in regions.shapes(layer).items()
-        if name != "United States of America"  # the states have a finer coast
-    ]
-    # Joined before they are simplified, so that a border between two states stays one line.
-    edges = shapely.union_all([piece.boundary for piece in land if not piece.is_empty])
-    if alone:
-        edges = edges - regions.outline(region).boundary if layers else edges
-    edges = shapely.simplify(shapely.line_merge(edges), detail)
-    coarse_land = shapely.simplify(shapely.GeometryCollection(land), detail)
-    surroundings = None if alone else as_path(project(projection, coarse_land))
+    whole = project(projection, shape)  # with the islands that are too small to draw
+    size = max(whole.bounds[2] - whole.bounds[0], whole.bounds[3] - whole.bounds[1])
+    if alone or region == regions.CONUS:
+        frame, edge = None, whole
+    elif kind in ("box", "land"):  # the buffer closes the seam of a polar cap
+        frame = edge = whole.buffer(size / 1e6)
+    else:
+        frame = edge = whole.envelope.buffer(0.03 * size, join_style="mitre")
+        view = _seen_in(frame, projection, view)
+    land = shapely.MultiPolygon()
+    if frame is not None and kind != "land":
+        land = project(projection, simplified(land_in(view), finest))
+        land = shapely.clip_by_rect(shapely.make_valid(land.geoms), *frame.bounds)
     return Base(
         projection,
         outline,
-        bounds,
-        as_path(shown),
-        as_path(project(projection, edges)),
-        surroundings,
+        view,
+        edge.envelope.buffer(0.004 * size, join_style="mitre").bounds,
+        as_path(project(projection, outline)),
+        project(projection, borders if region == regions.CONUS else borders & outline),
+        frame,
+        as_path(land),
     )
+
+
+def extent_of(grid: Arrays) -> Bounds:
+    lat, lon = grid["lat"], grid["lon"]
+    half = float(lat[1] - lat[0]) / 2
+    return lon[0] - half, lat[0] - half, lon[-1] + half, lat[-1] + half
+
+
+def base_of(grid: Arrays, inches: float, projection: ccrs.Projection | None = None) -> Base:
+    """The base for a map so many inches wide."""
+    return base_map(grid.attrs["region"], extent_of(grid), projection, steps_across(inches))
+
+
+def steps_across(inches: float) -> int:
+    """Detail to about 1/150 inch. More would only swell a PDF."""
+    return int(2 ** np.round(np.log2(150 * inches)))

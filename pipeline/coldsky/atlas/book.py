@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from ..geography import regions
 from ..settings import Maps
 from ..version import __version__
-from .charts import paper_stations, station_figure
-from .contents import Atlas, credit, heading
-from .maps import describe_radiator, error_text, map_figure
-from .panel import Subject
+from .arrays import Arrays
+from .captions import credit, describe_radiator, error_text, heading
+from .charts import station_figure
+from .contents import Atlas, Subject
+from .maps import map_figure
+from .places import paper_stations
 from .style import MUTED, file_metadata, house_style, title_of
 
 _WIDTH, _HEIGHT = 11.0, 8.5
@@ -53,30 +53,28 @@ def _pages(atlas: Atlas, maps: Maps) -> Iterator[Figure]:
     yield map_figure(
         subject(f"{_DEPRESSION}_uncertainty"), [None] if whole_year else months[:6], _HEIGHT
     )
-    assert atlas.stations is not None
-    chosen = [
-        atlas.stations.sel(station=i) for i in _spread_of_climates(atlas.stations, atlas.grid)
-    ]
+    chosen = _spread_of_climates(atlas)
     for start in range(0, len(chosen), _CHARTS_ON_A_PAGE):
         rows = chosen[start : start + _CHARTS_ON_A_PAGE]
-        yield station_figure(rows, (_WIDTH, _HEIGHT), maps.units, maps.style == "colour", 0.055)
+        yield station_figure(rows, (_WIDTH, _HEIGHT), maps.units, maps.style == "colour", 0.55)
 
 
-def _spread_of_climates(stations: xr.Dataset, grid: xr.Dataset) -> list[str]:
-    """The paper's three, then each time the station least like any chosen so far."""
-    inside = regions.holds(grid.attrs["region"], stations.lat.values, stations.lon.values)
-    stations = stations.isel(station=inside & (stations.valid_years > 0).any("month").values)
-    climate = stations[[_DEPRESSION, "air_temperature"]].to_dataarray()
-    standard = ((climate - climate.mean("station")) / climate.std(["station", "month"])).fillna(0)
-    features = standard.stack(feature=["variable", "month"]).values
-    ids = [str(identifier) for identifier in stations.station.values]
-    chosen = [ids.index(i) for i in paper_stations(stations)] if ids else []
-    while len(chosen) < min(_CHARTS, len(ids)):
+def _spread_of_climates(atlas: Atlas) -> list[Arrays]:
+    """The paper's three stations, then each time the one least like any chosen so far."""
+    assert atlas.stations
+    complete = (atlas.stations["valid_years"] > 0).any(axis=1)
+    stations = atlas.stations.rows(atlas.is_in(atlas.grid.attrs["region"]) & complete)
+    if not (count := len(stations["station"])):
+        return []
+    climate = np.ma.masked_invalid([stations[_DEPRESSION], stations["air_temperature"]])
+    standard = [((own - own.mean(axis=0)) / own.std()).filled(0) for own in climate]
+    features, chosen = np.hstack(standard), paper_stations(stations)
+    while len(chosen) < min(_CHARTS, count):
         others = features[chosen] if chosen else np.zeros_like(features[:1])
         unlike = np.linalg.norm(features[:, None] - others, axis=2).min(axis=1)
         unlike[chosen] = -1
         chosen.append(int(unlike.argmax()))
-    return [ids[index] for index in chosen]
+    return [stations.rows(row) for row in chosen]
 
 
 def _method_page(atlas: Atlas, units: str) -> Figure:
@@ -110,7 +108,9 @@ def _score_table(page: Figure, atlas: Atlas, units: str, left: float, top: float
     for name in (_DEPRESSION, *_SHEETS):
         if name in scores:
             error = error_text(grid, name, atlas.months(name, Maps()), units)
-            title = title_of(name, grid.cool_sky_threshold, units).replace("sky temperature", "sky")
+            title = title_of(name, grid.attrs["cool_sky_threshold"], units).replace(
+                "sky temperature", "sky"
+            )
             rows.append((title, error, f"{scores[name]['percent_inside_90']:.0f} %"))
     for row in rows:
         for text, x, side in zip(row, (0, 0.335, 0.42), ("left", "right", "right"), strict=True):
@@ -127,8 +127,8 @@ def _score_table(page: Figure, atlas: Atlas, units: str, left: float, top: float
     return top - 0.022
 
 
-def _method(grid: xr.Dataset) -> dict[str, str]:
-    step = float(grid.lat[1] - grid.lat[0])
+def _method(grid: Arrays) -> dict[str, str]:
+    step = float(grid["lat"][1] - grid["lat"][0])
     model = (
         "Martin and Berdahl's model gives the sky's emissivity in each hour from the dew point, "
         "the time of day, the pressure and the amount and height of cloud."

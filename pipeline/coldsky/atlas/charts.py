@@ -4,99 +4,79 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..errors import ColdskyError, did_you_mean
-from ..geography import sphere
+from ..errors import ColdskyError
 from ..physics.sky_radiance import harrison_coombes
 from ..variables import MONTH_NAMES
-from .contents import warm_months
+from .arrays import Arrays
+from .pen import Pen
+from .places import chart_months, station_label
 from .style import INK, MUTED, SERIES, colour_map, house_style, in_units, number, unit_label
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PAPER_STATIONS = {"Fresno": (36.78, -119.72), "Phoenix": (33.43, -112.02), "Miami": (25.8, -80.28)}
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 
-def station_label(station: xr.Dataset) -> str:
-    name, state = station["name"].item(), station.state.item()
-    name = name.title() if name.isupper() else name
-    return f"{name[:44]}, {state}" if state else name[:48]
-
-
-def find_station(stations: xr.Dataset, wanted: str) -> str:
-    """The identifier of the station with this identifier, or this name, or part of it."""
-    ids, names = stations.station.values, [name.lower() for name in stations["name"].values]
-    if wanted in ids:
-        return wanted
-    for matches in (str.__eq__, str.startswith, str.__contains__):
-        if found := [
-            str(i) for i, name in zip(ids, names, strict=True) if matches(name, wanted.lower())
-        ]:
-            return found[0]
-    raise ColdskyError(f"there is no station '{wanted}'. {did_you_mean(wanted.lower(), names)}")
-
-
-def paper_stations(stations: xr.Dataset) -> list[str]:
-    """Those of Martin and Berdahl's Figure 8 that are present."""
-    apart = [
-        sphere.distance(stations.lat.values, stations.lon.values, *p)
-        for p in PAPER_STATIONS.values()
-    ]
-    return [str(stations.station.values[km.argmin()]) for km in apart if km.min() < 30]
-
-
-def chart_months(station: xr.Dataset) -> list[int]:
-    complete = [int(m) for m in station.month.values[station.valid_years.values > 0]]
-    return [month for month in warm_months(float(station.lat)) if month in complete] or complete[:5]
-
-
 def station_figure(
-    stations: Sequence[xr.Dataset],
+    stations: Sequence[Arrays],
     size: tuple[float, float],
     units: str = "C",
     in_colour: bool = True,
-    margin: float = 0.004,
+    margin: float = 0.12,
 ) -> Figure:
-    """A row for each station, as in Martin and Berdahl's Figure 8."""
+    """A row for each station, as in Martin and Berdahl's Figure 8. Lengths are in inches.
+
+    The layout is fixed, because matplotlib would draw the figure twice to find one.
+    """
+    width, height = size
+    row_height = (height - margin) / len(stations)
+    chart_width = (width - 2 * margin - 2.45) / 2
+    colours = SERIES if in_colour else [INK] * len(SERIES)
     with house_style():
-        figure = Figure(figsize=size, layout="constrained")
-        heights = [margin, *[(1 - 2 * margin) / len(stations)] * len(stations), margin]
-        frame = figure.add_gridspec(
-            len(heights),
-            3,
-            hspace=3 * margin,
-            height_ratios=heights,
-            width_ratios=[margin, 1, margin],
-        )
-        rows = [figure.add_subfigure(frame[row + 1, 1]) for row in range(len(stations))]
-        for row, station in zip(rows, stations, strict=True):
+        figure = Figure(figsize=size)
+        page = Pen.on_figure(figure, for_file=False)
+        for row, station in enumerate(stations):
+            name = station_label(str(station["name"]), str(station["state"]))
             if not (months := chart_months(station)):
-                raise ColdskyError(f"{station_label(station)} has no complete month to chart.")
-            left, right = row.subplots(1, 2, gridspec_kw={"wspace": 0.06})
-            colours = SERIES if in_colour else [INK] * len(SERIES)
-            _histograms(left, station, months, units, colours)
-            _cumulative(right, station, months, units, colours)
-            row.suptitle(station_label(station), x=0.008, ha="left", weight="bold", size=12)
-            lat, lon = float(station.lat), float(station.lon)
-            source = station.sky_source.item().replace("model", station.attrs["model"])
-            row.supxlabel(
-                f"Station {station.station.item()[:24]}: {abs(lat):.2f}° {'NS'[lat < 0]}, "
-                f"{abs(lon):.2f}° {'EW'[lon < 0]}, {float(station.elevation):,.0f} m. "
-                f"Data: {station.source_format.item().upper()}. Sky: {source}.",
-                x=0.008, ha="left", size=7, color=MUTED,
-            )  # fmt: skip
+                raise ColdskyError(f"{name} has no complete month to chart.")
+            top = height - margin - row * row_height
+            foot = top - row_height + margin
+            for draw, left in ((_histograms, 0.45), (_cumulative, 1.5 + chart_width)):
+                box = (margin + left, foot + 0.62, chart_width, top - foot - 0.94)
+                ax = figure.add_axes(tuple(np.divide(box, size * 2)))
+                draw(ax, station, months, units, colours)
+                # Fixed places spare it measuring every tick's label again.
+                ax.xaxis.set_label_coords(0.5, -0.26 / box[3])
+                ax.yaxis.set_label_coords(-0.34 / chart_width, 0.5)
+                ax.set_title("", y=1)
+            page.text(margin, top - 0.14, name, 12, weight="bold")
+            page.text(margin, foot, _about(station), 7, color=MUTED)
         return figure
 
 
+def _about(station: Arrays) -> str:
+    lat, lon = float(station["lat"]), float(station["lon"])
+    source = str(station["sky_source"]).replace("model", station.attrs["model"])
+    return (
+        f"Station {station['station'][:24]}: {abs(lat):.2f}° {'S' if lat < 0 else 'N'}, "
+        f"{abs(lon):.2f}° {'W' if lon < 0 else 'E'}, {float(station['elevation']):,.0f} m. "
+        f"Data: {str(station['source_format']).upper()}. Sky: {source}."
+    )
+
+
+def _in_months(station: Arrays, name: str, months: list[int]) -> np.ndarray:
+    held = station["month"].tolist()
+    return station[name][[held.index(month) for month in months]]
+
+
 def _histograms(
-    ax: Axes, station: xr.Dataset, months: list[int], units: str, colours: Sequence[str]
+    ax: Axes, station: Arrays, months: list[int], units: str, colours: Sequence[str]
 ) -> None:
-    shares = station.depression_histogram.sel(month=months).values
+    shares = _in_months(station, "depression_histogram", months)
     edges = in_units(np.arange(-1.0, 32), "sky_temperature_depression", units)
     offset = 10 * np.ceil(1.05 * shares.max() / 10)
     for row, (month, share) in enumerate(zip(months, shares, strict=True)):
@@ -118,11 +98,11 @@ def _histograms(
 
 
 def _cumulative(
-    ax: Axes, station: xr.Dataset, months: list[int], units: str, colours: Sequence[str]
+    ax: Axes, station: Arrays, months: list[int], units: str, colours: Sequence[str]
 ) -> None:
-    limits = in_units(station.threshold.values, "sky_temperature", units)
-    for month, colour, dashes in zip(months, colours, _DASHES, strict=False):
-        below = station.sky_temperature_below.sel(month=month)
+    limits = in_units(station["threshold"], "sky_temperature", units)
+    curves = _in_months(station, "sky_temperature_below", months)
+    for month, below, colour, dashes in zip(months, curves, colours, _DASHES, strict=False):
         ax.plot(
             limits, below, color=colour, ls=dashes, label=MONTH_NAMES[month - 1][:3], clip_on=False
         )

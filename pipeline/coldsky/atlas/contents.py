@@ -1,96 +1,142 @@
 """What a run's folder holds, and the parts of it that one picture needs."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from .. import netcdf
 from ..errors import ColdskyError
-from ..geography.regions import INSETS, inset_file, title
-from ..record import DAYS_IN_MONTH
+from ..geography import regions, sphere
 from ..settings import Maps
+from .arrays import Arrays, remembered
 from .style import Scale, base_name, in_units, make_scale
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 _LEAST_SKILL, _FEWEST_FOR_CONTOURS = 0.25, 10
+_OF_EVERY_GRID = ("month", "lat", "lon", "elevation")
+_OF_EVERY_STATION = ("station", "month", "lat", "lon", "sky_source", "air_temperature")
+
+_holds = remembered(regions.holds)
+
+
+def _grid_names(variables: Iterable[str] | None) -> list[str] | None:
+    return None if variables is None else [*_OF_EVERY_GRID, *variables]
 
 
 @dataclass
 class Atlas:
-    grid: xr.Dataset
-    stations: xr.Dataset | None = None
-    insets: dict[str, xr.Dataset] = field(default_factory=dict)
+    grid: Arrays
+    stations: Arrays | None = None
+    insets: dict[str, Arrays] = field(default_factory=dict)
 
     @classmethod
-    def open(cls, folder: Path) -> "Atlas":
-        stations = netcdf.load_stations(folder / "stations.nc")
-        grid = netcdf.load_grid(folder / "grid.nc")
-        netcdf.check_same_run(folder, stations.attrs, grid.attrs)
-        paths = {name: folder / inset_file(name) for name in INSETS}
-        insets = {name: netcdf.load_grid(path) for name, path in paths.items() if path.exists()}
-        same_run = {k: v for k, v in insets.items() if v.stations_id == grid.stations_id}
-        return cls(grid, stations, same_run)
+    def open(cls, folder: Path, variables: Iterable[str] | None = None) -> "Atlas":
+        """With all of the grid's variables, or only with some."""
+        from ..netcdf import check_same_run
+
+        names = _grid_names(variables)
+        stations = Arrays.read(folder / "stations.nc", "stations.nc")
+        grid = Arrays.read(folder / "grid.nc", "grid.nc", names)
+        check_same_run(folder, stations.attrs, grid.attrs)
+        insets = {}
+        for name in regions.INSETS:
+            if (path := folder / regions.inset_file(name)).exists():
+                inset = Arrays.read(path, "grid.nc", names)
+                if inset.attrs["stations_id"] == grid.attrs["stations_id"]:
+                    insets[name] = inset
+        return cls(grid, stations, insets)
+
+    @classmethod
+    def of(
+        cls,
+        grid: "xr.Dataset",
+        stations: "xr.Dataset | None" = None,
+        variables: Iterable[str] | None = None,
+    ) -> "Atlas":
+        own = None if stations is None else Arrays.of(stations)
+        return cls(Arrays.of(grid, _grid_names(variables)), own)
 
     def only(self, variable: str) -> "Atlas":
         """Small enough to send to a worker with each picture."""
-        names = [variable, "elevation"]
-        stations = self.stations
-        if stations is not None:
-            stations = stations[[base_name(variable), "sky_source"]]
-        return Atlas(self.grid[names], stations, {k: v[names] for k, v in self.insets.items()})
+        names = [*_OF_EVERY_GRID, variable]
+        return Atlas(
+            self.grid.only(names),
+            self.stations and self.stations.only([*_OF_EVERY_STATION, base_name(variable)]),
+            {name: inset.only(names) for name, inset in self.insets.items()},
+        )
+
+    def has(self, variable: str) -> bool:
+        return variable in self.grid and not np.isnan(self.grid[variable]).all()
 
     def scale(self, variable: str, maps: Maps) -> Scale:
         if variable not in self.grid:
             raise ColdskyError(f"this grid has no {variable}.")
-        values = in_units(self.grid[variable].values[..., ::2, ::2], variable, maps.units)
-        return make_scale(variable, values, self.grid.cool_sky_threshold, maps)
+        values = in_units(self.grid[variable][..., ::2, ::2], variable, maps.units)
+        return make_scale(variable, values, self.grid.attrs["cool_sky_threshold"], maps)
 
     def months(self, variable: str, maps: Maps) -> list[int]:
         """The months that a series shows: for cool skies, the five warm ones."""
-        if "month" not in self.grid[variable].dims:
+        if not self.grid.is_monthly(variable):
             return []
-        wanted = maps.months or (
-            warm_months(float(self.grid.lat.mean())) if "cool_sky" in variable else range(1, 13)
-        )
-        return [month for month in wanted if self.grid[variable].sel(month=month).notnull().any()]
+        usual = warm_months(self._usual_latitude()) if "cool_sky" in variable else range(1, 13)
+        wanted = maps.months or usual
+        return [m for m in wanted if not np.isnan(self.grid.of_month(variable, m)).all()]
+
+    def _usual_latitude(self) -> float:
+        """That of the stations within the grid's edges, or else of the cells in use."""
+        lat, lon = self.grid["lat"], self.grid["lon"]
+        if self.stations:
+            north, east = self.stations["lat"], sphere.near(self.stations["lon"], lon.mean())
+            within = (lat[0] <= north) & (north <= lat[-1]) & (lon[0] <= east) & (east <= lon[-1])
+            if within.any():
+                return float(np.median(north[within]))
+        return float(np.median(lat[np.nonzero(np.isfinite(self.grid["elevation"]))[0]]))
+
+    def regions_shown(self) -> list[str]:
+        """The grid's region, and then those of any insets."""
+        region = self.grid.attrs["region"]
+        if self.stations and region == regions.CONUS and self.grid.attrs["insets"]:
+            return [region, *(f"state:{name}" for name in regions.INSETS)]
+        return [region]
+
+    def is_in(self, region: str) -> np.ndarray:
+        """For each station, whether a map of the region shows it."""
+        assert self.stations
+        return _holds(region, self.stations["lat"], self.stations["lon"])
+
+
+class Subject(NamedTuple):
+    """What one map shows."""
+
+    atlas: Atlas
+    variable: str
+    month: int | None
+    scale: Scale
+    maps: Maps
+    year: int | None = None
+    """For the months of one real year."""
+    note: str | None = None
+    """It takes the place of the caption's sentence on the error."""
+
+    def values(self, arrays: Arrays) -> np.ndarray:
+        monthly = arrays.of_month(self.variable, self.month)
+        return in_units(monthly.astype(float), self.variable, self.maps.units)
 
 
 def warm_months(lat: float) -> tuple[int, ...]:
     return (5, 6, 7, 8, 9) if lat >= 0 else (11, 12, 1, 2, 3)
 
 
-def of_month(values: xr.DataArray, month: int | None) -> np.ndarray:
-    """One month, or for None the mean of the year, weighted by days."""
-    if "month" not in values.dims:
-        return values.values
-    if month is not None:
-        return values.sel(month=month).values
-    weights = DAYS_IN_MONTH / DAYS_IN_MONTH.sum()
-    return values.transpose(..., "month").values @ weights
-
-
-def heading(grid: xr.Dataset) -> str:
-    place = title(grid.attrs["region"])
-    return "Sky temperature and radiative cooling" + (
-        "" if place == "the region" else f" in {place}"
-    )
-
-
-def credit(grid: xr.Dataset) -> str:
-    about = grid.attrs
-    return (
-        f"Data: {about['source']} ({about['station_count']:,} stations). Model: {about['model']}."
-    )
-
-
-def scores(grid: xr.Dataset, variable: str) -> dict[str, Any]:
+def scores(grid: Arrays, variable: str) -> dict[str, Any]:
     return json.loads(grid.attrs["cross_validation"]).get(base_name(variable), {})
 
 
-def supports_contours(grid: xr.Dataset, variable: str) -> bool:
+def supports_contours(grid: Arrays, variable: str) -> bool:
     """Whether the grid predicts a left-out station clearly better than the other stations' mean."""
     enough = grid.attrs["station_count"] >= _FEWEST_FOR_CONTOURS
     return bool(enough and scores(grid, variable).get("skill", 0) >= _LEAST_SKILL)

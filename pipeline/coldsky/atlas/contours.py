@@ -1,18 +1,22 @@
 """A grid as smooth outlines in longitude and latitude, for maps and for GIS."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import contourpy
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from ..geography.regions import polygons
+from .arrays import remembered
 
 _SMOOTHING = 0.006
 """Of the map's width: 28 km across the US. Terrain is too rough to contour as it is."""
+_LEAST_SMOOTHING = 0.6
+"""In cells. With less, the cells of a coarse grid would show as steps."""
+_NODES_IN_A_BLUR = 2.2
 _SMALLEST_SPOT = 0.014
-_FINEST = 600
+_CONTINENT = 60
 
 
 class Field(NamedTuple):
@@ -21,45 +25,98 @@ class Field(NamedTuple):
     values: np.ndarray
 
 
-def filled(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    """Missing cells take their nearest neighbour's value, so that bands reach the coast."""
-    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
-    return values[tuple(nearest)]
+@remembered
+def _nearest_known(missing: np.ndarray) -> np.ndarray:
+    """For each cell, the flat index of the nearest that is not missing.
+
+    The known cells grow outward a ring at a time. scipy can do this, but takes longer to import.
+    """
+    width = missing.shape[1] + 2
+    waiting, known = np.pad(missing, 1).ravel(), np.pad(~missing, 1).ravel()
+    row, column = np.divmod(np.arange(len(known)), width)
+    origin = np.where(known, column + 1j * row, np.inf)
+    around = np.array([-width - 1, -width, -width + 1, -1, 1, width - 1, width, width + 1])
+    ring = np.flatnonzero(waiting)
+    ring = ring[known[ring[:, None] + around].any(axis=1)]
+    while len(ring):
+        beside = ring[:, None] + around
+        offers = origin[beside]
+        best = np.abs(offers - (column[ring] + 1j * row[ring])[:, None]).argmin(axis=1)
+        origin[ring], waiting[ring] = offers[np.arange(len(ring)), best], False
+        ring = np.unique(beside[waiting[beside]])
+    nearest = origin.reshape(-1, width)[1:-1, 1:-1] - (1 + 1j)
+    return (nearest.imag * missing.shape[1] + nearest.real).astype(int)
+
+
+def _width(field: Field) -> float:
+    """The degrees that set the smoothing. A continent's features are small, so it gets less."""
+    span = max(np.ptp(field.lon), np.ptp(field.lat))
+    return span * np.clip(np.sqrt(_CONTINENT / span), 0.55, 1)
+
+
+@lru_cache(maxsize=32)
+def _blur(cells: int, nodes: int, sigma: float) -> np.ndarray:
+    """The weight of each cell at each node, for nodes that reach one cell past either end."""
+    reach = int(4 * sigma) + 2
+    apart = np.linspace(-1, cells, nodes)[:, None] - np.arange(-reach, cells + reach)
+    weights = np.where(np.abs(apart) < 6 * sigma, np.exp(-0.5 * (apart / sigma) ** 2), 0)
+    # Past its ends, the grid repeats its last cell.
+    weights = np.add.reduceat(weights, [0, *range(reach + 1, reach + cells)], axis=1)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def smoothed(field: Field, strength: float = 1.0) -> Field:
-    """Blurred, a cell wider all round, and fine enough that no corner shows."""
-    values = np.pad(filled(field.values, np.isnan(field.values)), 1, mode="edge")
-    sigma = max(_SMOOTHING * strength * max(values.shape), 0.6)
-    values = ndimage.gaussian_filter(values, sigma, mode="nearest")
-    if (zoom := _FINEST / max(values.shape)) > 1.8:
-        values = ndimage.zoom(values, zoom, order=3, mode="nearest")
-    step = field.lat[1] - field.lat[0]
-    lat, lon = (
-        np.linspace(axis[0] - step, axis[-1] + step, size)
-        for axis, size in zip((field.lat, field.lon), values.shape, strict=True)
+    """Blurred, a cell wider all round, and just fine enough that no corner shows.
+
+    Missing cells first take their nearest neighbour's value, so that bands reach the coast.
+    """
+    values = field.values.take(_nearest_known(np.isnan(field.values)))
+    blur = _SMOOTHING * strength * _width(field) / (field.lat[1] - field.lat[0])
+    down, across = (
+        _blur(cells, 2 + int((cells + 1) * _NODES_IN_A_BLUR / blur), max(blur, _LEAST_SMOOTHING))
+        for cells in values.shape
     )
-    return Field(lon, lat, values)
+    lon, lat = (
+        np.linspace(2 * axis[0] - axis[1], 2 * axis[-1] - axis[-2], len(weights))
+        for axis, weights in ((field.lon, across), (field.lat, down))
+    )
+    # Rounded, lest the last bit of a flat field cross a level again and again.
+    return Field(lon, lat, (down @ values @ across.T).astype(np.float32))
+
+
+def _signed_area(ring: np.ndarray) -> float:
+    return 0.5 * float(ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1])
+
+
+def rings_above(field: Field, levels: np.ndarray, spot: float = 1.0) -> list[list[np.ndarray]]:
+    """For each level, the rings round where the field is above it, without specks and pinholes.
+
+    An outer ring runs anticlockwise, and is followed by its holes, which run clockwise.
+    """
+    generator = contourpy.contour_generator(*field, fill_type="ChunkCombinedOffsetOffset")
+    smallest = (spot * _SMALLEST_SPOT * _width(field)) ** 2
+    low, high = field.values.min(), field.values.max()
+    by_level = []
+    for level in levels:
+        rings = []
+        if level < high:
+            (points,), (starts,), _ = generator.filled(max(level, low - 1), np.inf)  # type: ignore[misc]
+            rings = np.split(points, starts[1:-1])  # type: ignore[arg-type,index]
+        by_level.append([ring for ring in rings if abs(_signed_area(ring)) > smallest])
+    return by_level
 
 
 def level_sets(field: Field, levels: np.ndarray, spot: float = 1.0) -> list[shapely.MultiPolygon]:
-    """For each level, where the field is above it, without specks and pinholes."""
-    generator = contourpy.contour_generator(*field, fill_type="ChunkCombinedOffsetOffset")
-    smallest = (spot * _SMALLEST_SPOT * max(np.ptp(field.lon), np.ptp(field.lat))) ** 2
+    """The same as `rings_above`, as polygons."""
     sets = []
-    for level in levels:
-        (points,), (rings,), (outers,) = generator.filled(level, np.inf)  # type: ignore[misc]
-        parts = []
-        if points is not None:
-            parts = shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, (rings, outers))
-        kept = [
-            shapely.Polygon(
-                part.exterior, [r for r in part.interiors if shapely.Polygon(r).area > smallest]
-            )
-            for part in parts
-            if shapely.Polygon(part.exterior).area > smallest
-        ]
-        sets.append(polygons(shapely.make_valid(shapely.MultiPolygon(kept))))
+    for rings in rings_above(field, levels, spot):
+        parts: list[tuple[np.ndarray, list[np.ndarray]]] = []
+        for ring in rings:
+            if _signed_area(ring) > 0:
+                parts.append((ring, []))
+            else:
+                parts[-1][1].append(ring)
+        sets.append(polygons(shapely.make_valid(shapely.MultiPolygon(parts))))
     return sets
 
 
@@ -73,11 +130,14 @@ def where(field: Field, strength: float = 0.6, spot: float = 0.7) -> shapely.Mul
 def covered(field: Field, outline: shapely.Geometry) -> shapely.Geometry:
     """The part of a region that has values: all but what is far from any station."""
     shapely.prepare(outline)
-    inside = shapely.contains_xy(outline, field.lon[None, :], field.lat[:, None])
-    known = ~np.isnan(field.values)
-    if known[inside].all():
+    missing = np.isnan(field.values)
+    rows, columns = np.nonzero(missing)
+    inside = shapely.contains_xy(outline, field.lon[columns], field.lat[rows])
+    if not inside.any():
         return outline
-    return polygons(outline & where(field._replace(values=np.where(inside | known, known, np.nan))))
+    known = np.where(missing, np.nan, 1.0)
+    known[rows[inside], columns[inside]] = 0
+    return polygons(outline & where(field._replace(values=known)))
 
 
 def lines_of(above: shapely.Geometry, area: shapely.Geometry) -> list[shapely.LineString]:
@@ -86,3 +146,12 @@ def lines_of(above: shapely.Geometry, area: shapely.Geometry) -> list[shapely.Li
         return []
     parts = shapely.get_parts(shapely.line_merge(above.boundary & area))
     return [part for part in parts if part.geom_type == "LineString" and not part.is_empty]
+
+
+def runs(points: np.ndarray, kept: np.ndarray) -> list[np.ndarray]:
+    """The pieces of a line that are left if only some of its segments are `kept`."""
+    changes = np.flatnonzero(np.diff(kept, prepend=False, append=False))
+    pieces = [points[start : end + 1] for start, end in changes.reshape(-1, 2)]
+    if len(pieces) > 1 and (pieces[-1][-1] == pieces[0][0]).all():  # where a ring happened to begin
+        pieces[0] = np.concatenate([pieces.pop(), pieces[0][1:]])
+    return pieces

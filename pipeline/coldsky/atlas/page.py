@@ -1,137 +1,229 @@
-"""The atlas as one web page that needs nothing else."""
+"""The atlas as one web page that needs nothing else. Its markup and scripts are in web/."""
 
 import base64
 import html
 import json
 import zlib
 from importlib.resources import files
-from typing import Any
+from typing import Any, TypeAlias
 
+import cartopy.crs as ccrs
 import numpy as np
 import shapely
-import xarray as xr
 from matplotlib.colors import to_hex
 
-from ..geography import regions, sphere
 from ..settings import Maps
 from ..stations.sky import PYRGEOMETER
 from ..variables import MONTH_NAMES, VARIABLES
-from .charts import station_label
-from .contents import Atlas, credit, heading, scores
-from .maps import describe_radiator
-from .panel import base_of
-from .style import in_units
+from . import captions
+from .arrays import Arrays
+from .basemap import Base, base_map, borders_in, extent_of, land_in, simplified
+from .contents import Atlas, supports_contours
+from .panel import INSET_EXTENTS, INSET_PLACES
+from .pen import pieces_of
+from .places import station_label
+from .style import colour_map, in_units
 
+Json: TypeAlias = dict[str, Any]
+
+_DEPRESSION = "sky_temperature_depression"
 # In order of importance: a very large grid keeps as many as fit.
 _VARIABLES = (
-    "sky_temperature_depression", "sky_temperature", "cool_sky_percent", "net_longwave",
-    "net_longwave_night", "night_cooling_energy", "radiator_cooling_power", "selective_depression",
-    "sky_emissivity", "air_temperature", "sky_temperature_p05", "sky_temperature_p95",
+    _DEPRESSION, "net_longwave", "sky_temperature", "cool_sky_percent", "net_longwave_night",
+    "night_cooling_energy", "radiator_cooling_power", "selective_depression", "sky_emissivity",
+    "air_temperature", "sky_temperature_p05", "sky_temperature_p95",
 )  # fmt: skip
+_SCRIPTS = ("data.js", "material.js", "map.js", "text.js", "page.js")
 _BUDGET_BYTES = 7_000_000
+_MOST_STATIONS_WITH_CHARTS = 5000
+_OUTLINE_STEPS = 5000
 _MISSING = -(2**30)
 
 
-def _packed(values: np.ndarray, decimals: int) -> str:
-    """Whole numbers, as differences, byte plane by byte plane, deflated. page.js undoes this."""
-    scaled = np.round(np.asarray(values, float).ravel() * 10**decimals)
-    steps: np.ndarray = np.diff(
-        np.where(np.isnan(scaled), _MISSING, scaled).astype(np.int32), prepend=np.int32(0)
-    )
-    zigzag = ((steps << 1) ^ (steps >> 31)).astype("<i4")
-    return base64.b64encode(
-        zlib.compress(zigzag.view(np.uint8).reshape(-1, 4).T.tobytes())
-    ).decode()
+def _packed(values: np.ndarray, decimals: int) -> Json:
+    """Whole numbers, as differences along and between rows, byte plane by byte plane, deflated.
+
+    data.js undoes this.
+    """
+    scaled = np.atleast_2d(np.round(np.asarray(values, float) * 10**decimals))
+    steps = np.where(np.isnan(scaled), _MISSING, scaled).astype(np.int32)
+    for axis in (0, 1):
+        steps = np.diff(steps, axis=axis, prepend=np.int32(0))
+    zigzag = ((steps << 1) ^ (steps >> 31)).astype("<i4").ravel()
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    packed = packer.compress(zigzag.view(np.uint8).reshape(-1, 4).T.tobytes()) + packer.flush()
+    return {"row": scaled.shape[1], "decimals": decimals, "text": base64.b64encode(packed).decode()}
 
 
-def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]:
-    simple = shapely.segmentize(regions.polygons(shapely.simplify(shape, tolerance)), 1)
+def _lines(shape: shapely.Geometry) -> Json:
+    """Lines, or the rings of polygons."""
+    parts = shapely.get_parts(shapely.segmentize(shape, 1))
+    pieces = pieces_of(shapely.get_rings(parts) if shape.area else parts)
+    lon, lat = np.concatenate([np.empty((0, 2)), *pieces]).T
+    return {"lengths": list(map(len, pieces)), "lon": _packed(lon, 3), "lat": _packed(lat, 3)}
+
+
+def _panel(region: str, base: Base, grid: Arrays | None) -> Json:
+    """The main map or an inset."""
+    west, south, east, north = base.view
+    detail = max(east - west, north - south) / _OUTLINE_STEPS
+    is_box, nothing = region.startswith(("box:", "land:")), shapely.Polygon()
+    has_land = len(base.land) > 0
+    centre = base.projection.proj4_params
+    panel = {
+        "world": isinstance(base.projection, ccrs.EqualEarth),
+        "centre": [centre["lon_0"], centre.get("lat_0", 0)],
+        "middle": (west + east) / 2,
+        "overSea": region.startswith("box:"),
+        "outline": _lines(base.outline),
+        "borders": _lines(borders_in(region, base.view, detail)),
+        "land": _lines(simplified(land_in(base.view), detail) if has_land else nothing),
+        "frame": _lines(shapely.box(*base.view) if is_box else nothing),
+    }
+    if grid is None:
+        return panel
+    lat, lon = grid["lat"], grid["lon"]
+    return panel | {
+        "south": float(lat[0]),
+        "west": float(lon[0]),
+        "rows": len(lat),
+        "columns": len(lon),
+        "step": float(lat[-1] - lat[0]) / (len(lat) - 1),
+        "highest": grid.attrs["highest_station"],
+        "elevation": _packed(grid["elevation"].ravel(), 0),
+    }
+
+
+def _panels(atlas: Atlas) -> list[tuple[str, Arrays | None, Json]]:
+    """The region, the grid and the description of the main map and of each inset."""
+    main, *insets = atlas.regions_shown()
+    base = base_map(main, extent_of(atlas.grid), None, _OUTLINE_STEPS)
+    panels: list[tuple[str, Arrays | None, Json]] = [
+        (main, atlas.grid, _panel(main, base, atlas.grid))
+    ]
+    for region in insets:
+        name = region.removeprefix("state:")
+        if atlas.is_in(region).any():
+            base = base_map(region, INSET_EXTENTS[name], None, _OUTLINE_STEPS // 3, alone=True)
+            grid = atlas.insets.get(name)
+            panels.append((region, grid, _panel(region, base, grid) | {"box": INSET_PLACES[name]}))
+    return panels
+
+
+def _stations(atlas: Atlas, shown: list[str]) -> list[Json]:
+    stations = atlas.stations
+    assert stations
+    panel = np.select([atlas.is_in(region) for region in shown], range(len(shown)), -1)
     return [
-        np.round(ring.coords, 3).tolist() for ring in shapely.get_rings(shapely.get_parts(simple))
+        {
+            "id": str(stations["station"][i]),
+            "name": station_label(str(stations["name"][i]), str(stations["state"][i])),
+            "lat": round(float(stations["lat"][i]), 3),
+            "lon": round(float(stations["lon"][i]), 3),
+            "elevation": round(float(stations["elevation"][i])),
+            "measured": bool(stations["sky_source"][i] == PYRGEOMETER),
+            "panel": int(panel[i]),
+        }
+        for i in range(len(panel))
     ]
 
 
-def _variable(atlas: Atlas, stations: xr.Dataset, name: str, maps: Maps) -> dict[str, Any]:
-    used, scale = atlas.grid.elevation.notnull().values, atlas.scale(name, maps)
+def _values(atlas: Atlas, grids: list[Arrays | None], name: str, units: str) -> Json:
+    """A variable at the stations, and in the cells of each panel that can map it."""
     decimals, spread = VARIABLES[name].decimals, f"{name}_uncertainty"
 
-    def pack(values: np.ndarray, variable: str) -> str:
-        return _packed(in_units(values.astype(float), variable, maps.units), decimals)
+    def pack(values: np.ndarray, variable: str) -> Json:
+        return _packed(in_units(values.astype(float), variable, units), decimals)
 
+    def field(grid: Arrays) -> Json:
+        used = np.isfinite(grid["elevation"])
+        total = None
+        return {
+            "value": pack(grid[name][:, used], name),
+            "uncertainty": pack(grid[spread][:, used], spread),
+            "total": None if total is None else pack(total[:, used], spread),
+        }
+
+    assert atlas.stations
+    # As on the printed maps. Sunshine goes wherever the longwave loss that it offsets does.
+    judged = "net_longwave" if name == "ghi" else name
     return {
+        "stations": pack(atlas.stations[name].T, name),
+        "fields": [
+            field(grid)
+            if grid and (grid is atlas.grid or supports_contours(grid, judged))
+            else None
+            for grid in grids
+        ],
+    }
+
+
+def _variable(atlas: Atlas, grids: list[Arrays | None], name: str, maps: Maps) -> Json:
+    scale = atlas.scale(name, maps)
+    variable = _values(atlas, grids, name, maps.units) | {
         "name": name,
         "title": scale.title,
         "unit": scale.unit,
-        "decimals": decimals,
+        "decimals": VARIABLES[name].decimals,
         "levels": scale.levels.tolist(),
         "colours": [to_hex(colour) for colour in scale.colours],
-        "note": describe_radiator(atlas.grid.attrs["radiator"])
-        if name == "radiator_cooling_power"
-        else "",
-        "grid": pack(atlas.grid[name].values[:, used], name),
-        "uncertainty": pack(atlas.grid[spread].values[:, used], spread),
-        "stations": pack(stations[name].values, name),
+        "cautions": [""] * 12,
     }
+    if name == "radiator_cooling_power":
+        variable["note"] = captions.describe_radiator(atlas.grid.attrs["radiator"])
+    if name == "net_longwave" and atlas.has("ghi"):  # with it the sliders can map any material
+        variable["sunshine"] = _values(atlas, grids, "ghi", maps.units)
+    return variable
+
+
+def _ramp(name: str, start: float, end: float) -> list[str]:
+    return [to_hex(colour) for colour in colour_map(name)(np.linspace(start, end, 64))]
+
+
+def _data(atlas: Atlas, maps: Maps) -> Json:
+    stations = atlas.stations
+    assert stations
+    shown, grids, panels = map(list, zip(*_panels(atlas), strict=True))
+    radiator = json.loads(atlas.grid.attrs["radiator"])
+    data: Json = {
+        "months": MONTH_NAMES,
+        "fahrenheit": maps.units == "F",
+        "panels": panels,
+        "stations": _stations(atlas, shown),
+        "material": {
+            "emissivity": radiator["emissivity"],
+            "reflectance": radiator["solar_reflectance"],
+            "cooling": _ramp("navia_r", 0.03, 0.9),
+            "heating": _ramp("lajolla_r", 0.15, 0.75),
+        },
+        "variables": [],
+    }
+    if len(stations["station"]) <= _MOST_STATIONS_WITH_CHARTS:
+        data["histograms"] = _packed(stations["depression_histogram"].ravel(), 1)
+        data["below"] = _packed(stations["sky_temperature_below"].ravel(), 0)
+    size = len(json.dumps(data))
+    for name in filter(atlas.has, _VARIABLES):
+        variable = _variable(atlas, grids, name, maps)
+        size += len(json.dumps(variable))
+        if size > _BUDGET_BYTES and data["variables"]:
+            break
+        data["variables"].append(variable)
+    return data
 
 
 def atlas_page(atlas: Atlas, maps: Maps) -> bytes:
-    grid, stations = atlas.grid, atlas.stations
-    assert stations is not None
-    outline = base_of(grid).outline
-    west, south, east, north = outline.bounds
-    tolerance = max(east - west, north - south) / 2500
-    layer = "states" if grid.attrs["region"] == regions.CONUS else "countries"
-    borders = (
-        regions.within_bounds(shape, outline.bounds) for shape in regions.shapes(layer).values()
-    )
-    lon = sphere.near(stations.lon.values, (west + east) / 2)
-    on_map = regions.holds(grid.attrs["region"], stations.lat.values, lon)
-    labels = stations[["state"]]
-    data: dict[str, Any] = {
-        "months": MONTH_NAMES,
-        "fahrenheit": maps.units == "F",
-        "lat": [float(grid.lat[0]), grid.sizes["lat"]],
-        "lon": [float(grid.lon[0]), grid.sizes["lon"]],
-        "step": float(grid.lat[-1] - grid.lat[0]) / (grid.sizes["lat"] - 1),
-        "highest": grid.attrs["highest_station"],
-        "elevation": _packed(grid.elevation.values, 0),
-        "outline": _rings(outline, tolerance),
-        "borders": [ring for shape in borders for ring in _rings(shape, tolerance)],
-        "stations": [
-            {
-                "id": str(stations.station.values[i]),
-                "name": station_label(labels.isel(station=i)),
-                "lat": round(float(stations.lat.values[i]), 3),
-                "lon": round(float(lon[i]), 3),
-                "elevation": round(float(stations.elevation.values[i])),
-                "measured": bool(stations.sky_source.values[i] == PYRGEOMETER),
-                "onMap": bool(on_map[i]),
-            }
-            for i in range(stations.sizes["station"])
-        ],
-        "histograms": _packed(stations.depression_histogram.values, 1),
-        "below": _packed(stations.sky_temperature_below.values, 0),
-        "variables": [],
-    }
-    size = len(json.dumps(data))
-    for name in _VARIABLES:
-        if grid[name].notnull().any():
-            variable = _variable(atlas, stations, name, maps)
-            size += len(json.dumps(variable))
-            if size > _BUDGET_BYTES and data["variables"]:
-                break
-            data["variables"].append(variable)
-
-    error = scores(grid, _VARIABLES[0])["rmse"]
+    grid, web = atlas.grid, files(__package__).joinpath("web")
+    error = captions.error_text(grid, _DEPRESSION, [], maps.units)
     parts = {
-        "TITLE": html.escape(heading(grid)),
+        "TITLE": html.escape(captions.heading(grid)),
         "CAPTION": html.escape(
-            f"{credit(grid)} At left-out stations the monthly depression is in "
-            f"error by {error:.1f} K RMS."
+            f"{captions.credit(grid)} {captions.sky_sources(grid)} At left-out stations the "
+            f"monthly depression is in error by {error} RMS."
         ),
+        "TOTAL": html.escape("It leaves out the sky model's own error."),
         # Escaped, so that no station's name can end the script element.
-        "DATA": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        "SCRIPT": files(__package__).joinpath("page.js").read_text("utf-8"),
+        "DATA": json.dumps(_data(atlas, maps), separators=(",", ":")).replace("<", "\\u003c"),
+        "SCRIPT": "\n".join(web.joinpath(name).read_text("utf-8") for name in _SCRIPTS),
     }
-    pieces = files(__package__).joinpath("page.html").read_text("utf-8").split("@@")
+    pieces = web.joinpath("page.html").read_text("utf-8").split("@@")
     return "".join(parts[p] if i % 2 else p for i, p in enumerate(pieces)).encode()

@@ -1,69 +1,88 @@
-"""Which pictures a step makes, as tasks that any worker can run. Each returns files by name."""
+"""Which pictures a step makes, as tasks that any worker can run. Each returns files by name.
+
+Only the tasks import matplotlib, so the process that plans them need not.
+"""
 
 import hashlib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-import xarray as xr
-from matplotlib.figure import Figure
+import numpy as np
 
 from ..errors import ColdskyError
 from ..settings import Maps
 from ..stations.sky import PYRGEOMETER
-from .charts import chart_months, find_station, paper_stations, station_figure
-from .contents import Atlas
-from .maps import map_figure
-from .panel import Subject
+from .arrays import Arrays
+from .contents import Atlas, Subject
+from .places import chart_months, find_station, paper_stations
 from .style import as_bytes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Task: TypeAlias = Callable[[], dict[str, bytes]]
 _MOST_CHARTS_BY_DEFAULT = 24
 
 
-def _saved(stem: str, maps: Maps, draw: Callable[[], Figure]) -> dict[str, bytes]:
-    figure = draw()
+def _files(stem: str, figure: "Figure", maps: Maps) -> dict[str, bytes]:
     return {f"maps/{stem}.{kind}": as_bytes(figure, kind, maps.dpi) for kind in maps.formats}
+
+
+def _map(
+    stem: str, atlas: Atlas, variable: str, months: Sequence[int | None], maps: Maps
+) -> dict[str, bytes]:
+    from .maps import map_figure
+
+    subject = Subject(atlas, variable, None, atlas.scale(variable, maps), maps)
+    return _files(stem, map_figure(subject, months), maps)
+
+
+def _chart(stem: str, station: Arrays, maps: Maps) -> dict[str, bytes]:
+    from .charts import station_figure
+
+    size = (max(maps.width, 7), max(maps.width, 7) * 0.45)
+    return _files(stem, station_figure([station], size, maps.units, maps.style == "colour"), maps)
 
 
 def series_tasks(atlas: Atlas, variable: str, maps: Maps) -> tuple[list[Task], list[str]]:
     """A map of each month and of the year, and a sheet of the months. Also any notes."""
-    if atlas.grid[variable].isnull().all():
+    if variable not in atlas.grid:
+        return [], [f"there is no map of {variable}: run again from the weather files to get it"]
+    if not atlas.has(variable):
         return [], [f"there is no map of {variable}: too few stations have it"]
-    subject = Subject(atlas.only(variable), variable, None, atlas.scale(variable, maps), maps)
     months = atlas.months(variable, maps)
     pictures: dict[str, Sequence[int | None]] = {"-sheet": months} if len(months) > 1 else {}
-    if "month" not in atlas.grid[variable].dims:
+    if not atlas.grid.is_monthly(variable):
         pictures[""] = [None]
     elif len(months) == 12:
         pictures["-annual"] = [None]
     pictures |= {f"-{month:02}": [month] for month in months}
     return [
-        partial(_saved, variable + suffix, maps, partial(map_figure, subject, shown))
+        partial(_map, variable + suffix, atlas.only(variable), variable, shown, maps)
         for suffix, shown in pictures.items()
     ], []
 
 
-def chart_tasks(stations: xr.Dataset, has_grid: bool, maps: Maps) -> tuple[list[Task], list[str]]:
-    ids, notes = [], []
+def chart_tasks(stations: Arrays, has_grid: bool, maps: Maps) -> tuple[list[Task], list[str]]:
+    rows, notes = [], []
     if maps.charts is None:
-        others = stations.station.values
-        others = others[stations.sky_source.values == PYRGEOMETER] if has_grid else others
-        ids = paper_stations(stations) + [str(i) for i in others[:_MOST_CHARTS_BY_DEFAULT]]
+        others = np.arange(len(stations["station"]))
+        others = others[stations["sky_source"] == PYRGEOMETER] if has_grid else others
+        rows = paper_stations(stations) + others[:_MOST_CHARTS_BY_DEFAULT].tolist()
     for wanted in maps.charts or ():
         try:
-            ids.append(find_station(stations, wanted))
+            rows.append(find_station(stations, wanted))
         except ColdskyError as error:
             notes.append(f"no chart: {error}")
-    size = (max(maps.width, 7), max(maps.width, 7) * 0.45)
     tasks: list[Task] = []
-    for identifier in dict.fromkeys(ids):
-        if chart_months(station := stations.sel(station=identifier)):
-            draw = partial(station_figure, [station], size, maps.units, maps.style == "colour")
-            stem = f"station-{file_name(identifier)}-{_slug(station['name'].item())}".rstrip("-")
-            tasks.append(partial(_saved, stem, maps, draw))
+    for station in map(stations.rows, dict.fromkeys(rows)):
+        identifier = str(station["station"])
+        if chart_months(station):
+            stem = f"station-{file_name(identifier)}-{_slug(str(station['name']))}".rstrip("-")
+            tasks.append(partial(_chart, stem, station, maps))
         elif maps.charts:
             notes.append(f"no chart: station {identifier} has no complete month")
     return tasks, notes

@@ -1,28 +1,33 @@
-"""Units, colour scales and type, shared by every picture."""
+"""Units, colour scales and type, shared by every picture.
+
+matplotlib is imported where it is used, because the process that plans the pictures draws none.
+"""
 
 import io
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.colors import Colormap
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ..errors import UsageError, did_you_mean
 from ..settings import Maps
 from ..variables import VARIABLES, long_name, printed_units
 from ..version import __version__
+from . import png
 
-INK, MUTED, FAINT = "#1b1b1b", "#555555", "#ececec"
+if TYPE_CHECKING:
+    from matplotlib.colors import Colormap
+    from matplotlib.figure import Figure
+
+FONT = "DejaVu Sans"
+INK, MUTED, MASK = "#1b1b1b", "#555555", "#e2e2e2"
 # Okabe and Ito's colours, which stay distinct for colour-blind readers
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 
 _RC: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
+    "font.family": FONT,
     "font.size": 9,
     "text.parse_math": False,  # a dollar sign in a station's name is a dollar sign
     "text.usetex": False,
@@ -39,12 +44,15 @@ _RC: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "savefig.bbox": None,
 }
-_NO_DATE = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_MAKER = f"coldsky {__version__}"
 _LOCK = threading.RLock()
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
+    import matplotlib as mpl
+
     # matplotlib's settings are global, and a cluster's worker may have several threads.
     with _LOCK, mpl.rc_context(_RC):
         yield
@@ -52,15 +60,21 @@ def house_style() -> Iterator[None]:
 
 def file_metadata(format: str) -> dict[str, Any]:
     """No date, so that the same results give the same bytes."""
-    maker = "Software" if format == "png" else "Creator"
-    return {**_NO_DATE[format], maker: f"coldsky {__version__}"}
+    return {**_NO_DATE[format], "Creator": _MAKER}
 
 
-def as_bytes(figure: Figure, format: str = "png", dpi: int = 150) -> bytes:
-    buffer = io.BytesIO()
+def as_bytes(figure: "Figure", format: str = "png", dpi: int = 150) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     with house_style():
+        if format == "png":
+            figure.set_dpi(dpi)
+            canvas = FigureCanvasAgg(figure)
+            canvas.draw()
+            return png.encode(np.asarray(canvas.buffer_rgba()), dpi, _MAKER)
+        buffer = io.BytesIO()
         figure.savefig(buffer, format=format, dpi=dpi, metadata=file_metadata(format))
-    return buffer.getvalue()
+        return buffer.getvalue()
 
 
 def base_name(variable: str) -> str:
@@ -93,8 +107,10 @@ def number(value: float) -> str:
     return f"{round(value, 6) + 0:g}".replace("-", "−")
 
 
-def colour_map(name: str) -> Colormap:
+def colour_map(name: str) -> "Colormap":
     """One of matplotlib's or of Crameri's."""
+    import matplotlib as mpl
+
     if name in mpl.colormaps:
         return mpl.colormaps[name]
     from cmcrameri.cm import cmaps
@@ -126,6 +142,8 @@ class Scale(NamedTuple):
 
 def make_scale(variable: str, values: np.ndarray, threshold: float, maps: Maps) -> Scale:
     """`values` are all that the series shows, already in the units asked for."""
+    from matplotlib.ticker import MaxNLocator
+
     unit = unit_label(variable, maps.units)
     percent = unit == "%" and variable == base_name(variable) and variable not in maps.levels
     levels: Sequence[float] | np.ndarray

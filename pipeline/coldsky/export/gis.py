@@ -11,7 +11,7 @@ import shapely
 import xarray as xr
 
 from ..atlas import contours
-from ..atlas.contents import Atlas, of_month
+from ..atlas.contents import Atlas
 from ..atlas.contours import Field
 from ..atlas.style import in_units
 from ..geography import regions
@@ -23,14 +23,14 @@ from .tables import frame_csv, station_frame
 _WGS84 = "EPSG:4326"
 
 
-def geotiffs(atlas: Atlas) -> dict[str, bytes]:
+def geotiffs(grid: xr.Dataset) -> dict[str, bytes]:
     """A Cloud-Optimised GeoTIFF for each variable of the grid, with a band for each month."""
     import rioxarray  # noqa: F401  (adds .rio)
 
     files = {}
-    about = {key: atlas.grid.attrs[key] for key in ("source", "model", "stations_id")}
+    about = {key: grid.attrs[key] for key in ("source", "model", "stations_id")}
     with tempfile.TemporaryDirectory() as folder:
-        for name, variable in atlas.grid.data_vars.items():
+        for name, variable in grid.data_vars.items():
             raster = variable.drop_vars("crs").rename(lon="x", lat="y").sortby("y", ascending=False)
             title = variable.attrs["long_name"]
             raster.encoding = {}
@@ -46,18 +46,18 @@ def geotiffs(atlas: Atlas) -> dict[str, bytes]:
     return files
 
 
-def geopackage(atlas: Atlas, maps: Maps) -> dict[str, bytes]:
+def geopackage(atlas: Atlas, stations: xr.Dataset, maps: Maps) -> dict[str, bytes]:
     """The maps' contour lines and bands, and the stations."""
     grid, lines, bands = atlas.grid, [], []
     outline = regions.outline(grid.attrs["region"])
     for variable in maps.variables:
         scale = atlas.scale(variable, maps)
         months: list[int | None] = [*atlas.months(variable, maps)]
-        if len(months) == 12 or "month" not in grid[variable].dims:
+        if len(months) == 12 or not grid.is_monthly(variable):
             months.append(None)
         for month in months:
-            values = in_units(of_month(grid[variable], month), variable, maps.units)
-            field = Field(grid.lon.values, grid.lat.values, values)
+            values = in_units(grid.of_month(variable, month), variable, maps.units)
+            field = Field(grid["lon"], grid["lat"], values)
             area = contours.covered(field, outline)
             sets = contours.level_sets(contours.smoothed(field), scale.levels)
             about = {"variable": variable, "month": month or 0, "unit": scale.unit}
@@ -75,8 +75,7 @@ def geopackage(atlas: Atlas, maps: Maps) -> dict[str, bytes]:
                         about | {"lower": edges[i], "upper": edges[i + 1], "geometry": band}
                     )
 
-    assert atlas.stations is not None
-    table = station_frame(atlas.stations)
+    table = station_frame(stations)
     layers = {
         "stations": table.assign(geometry=shapely.points(table.lon, table.lat)),
         "contours": pd.DataFrame(lines),
@@ -99,7 +98,7 @@ def area_means(grid: xr.Dataset) -> pd.DataFrame:
     boxes = shapely.box(lon - half, lat - half, lon + half, lat + half)
     tree, outline = shapely.STRtree(boxes), regions.outline(grid.attrs["region"])
     view = (cells.lon.mean() - 180, -90, cells.lon.mean() + 180, 90)
-    names = [name for name in GRIDDED if "month" in grid[name].dims]
+    names = [name for name in GRIDDED if name in grid and "month" in grid[name].dims]
     values = {name: grid[name].values[:, cells.used] for name in names}
     rows: list[pd.DataFrame] = []
     for layer in ("states", "countries"):

@@ -2,8 +2,10 @@
 
 from functools import partial
 from operator import call
+from pathlib import Path
 
 from .. import netcdf
+from ..atlas.arrays import Arrays
 from ..atlas.contents import Atlas
 from ..atlas.pictures import Task, chart_tasks, series_tasks
 from ..runtime.execution import Runner
@@ -11,27 +13,32 @@ from ..runtime.outputs import Outputs
 from ..settings import Maps
 
 _FEW_PICTURES = 6
+_OF_THE_WHOLE_ATLAS = ("pdf", "page", "geotiff", "geopackage", "csv")
 
 
 def run_atlas(
     steps: dict[str, Maps], outputs: Outputs, runner: Runner
 ) -> dict[str, tuple[list[str], list[str]]]:
     """For each step, the names of the files written and its notes."""
-    atlas = Atlas.open(outputs.folder) if "grid.nc" in outputs.current else None
-    stations = netcdf.load_stations(outputs.folder / "stations.nc")
+    folder, has_grid = outputs.folder, "grid.nc" in outputs.current
+    variables = [step for step in steps if step not in ("charts", *_OF_THE_WHOLE_ATLAS)]
+    if has_grid and sum(len(steps[name].months or range(12)) for name in variables) > _FEW_PICTURES:
+        runner.start_workers("coldsky.atlas.maps")  # they import while this process reads
+    needs_all = "pdf" in steps or "page" in steps or "geopackage" in steps
+    atlas = Atlas.open(folder, None if needs_all else variables) if has_grid else None
     planned: dict[str, tuple[list[Task], list[str]]] = {}
     for step, maps in reversed(steps.items()):  # the exports take longest, so they start first
         if step == "charts":
-            planned[step] = chart_tasks(stations, atlas is not None, maps)
-        elif step == "csv":
-            from ..export.gis import csv_tables
-
-            planned[step] = [partial(csv_tables, stations, atlas.grid if atlas else None)], []
-        elif atlas is None:
+            stations = (
+                atlas.stations if atlas else Arrays.read(folder / "stations.nc", "stations.nc")
+            )
+            assert stations
+            planned[step] = chart_tasks(stations, has_grid, maps)
+        elif atlas is None and step != "csv":
             planned[step] = [], []
-        elif step in ("pdf", "page", "geotiff", "geopackage"):
-            planned[step] = [partial(_export, step, atlas, maps)], []
-        else:
+        elif step in _OF_THE_WHOLE_ATLAS:
+            planned[step] = [_export(step, folder, atlas, maps)], []
+        elif atlas:
             planned[step] = series_tasks(atlas, step, maps)
 
     tasks = [(step, task) for step, (step_tasks, _) in planned.items() for task in step_tasks]
@@ -44,15 +51,28 @@ def run_atlas(
     return {step: (written[step], planned[step][1]) for step in steps}
 
 
-def _export(kind: str, atlas: Atlas, maps: Maps) -> dict[str, bytes]:
+def _export(kind: str, folder: Path, atlas: Atlas | None, maps: Maps) -> Task:
+    if kind in ("pdf", "page"):
+        assert atlas
+        return partial(_whole_atlas, kind, atlas, maps)
+    from ..export import gis
+
+    if kind == "geotiff":
+        return partial(gis.geotiffs, netcdf.load_grid(folder / "grid.nc"))
+    stations = netcdf.load_stations(folder / "stations.nc")
+    if kind == "geopackage":
+        assert atlas
+        return partial(gis.geopackage, atlas, stations, maps)
+    return partial(
+        gis.csv_tables, stations, netcdf.load_grid(folder / "grid.nc") if atlas else None
+    )
+
+
+def _whole_atlas(kind: str, atlas: Atlas, maps: Maps) -> dict[str, bytes]:
     if kind == "pdf":
         from ..atlas.book import atlas_pdf
 
         return {"atlas.pdf": atlas_pdf(atlas, maps)}
-    if kind == "page":
-        from ..atlas.page import atlas_page
+    from ..atlas.page import atlas_page
 
-        return {"atlas.html": atlas_page(atlas, maps)}
-    from ..export import gis
-
-    return gis.geotiffs(atlas) if kind == "geotiff" else gis.geopackage(atlas, maps)
+    return {"atlas.html": atlas_page(atlas, maps)}

@@ -1,0 +1,172 @@
+"""Draws a field: its bands of colour, its lines and their labels, and the borders over them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from matplotlib.path import Path
+
+from ..geography.regions import polygons
+from . import contours
+from .arrays import Arrays, remembered
+from .basemap import Base, project, project_points
+from .contents import Subject
+from .contours import Field
+from .labels import Label, Line, Room, baseline, corners, place_labels
+from .pen import Pen, as_path, joined, pieces_of, text_width
+from .style import INK, MASK, MUTED, Scale, number
+
+HATCH = "//////"
+
+
+class _Ground(NamedTuple):
+    """What all months with the same cells share, in projected coordinates."""
+
+    area: Path
+    """The part of the region that has values."""
+    masked: bool
+    borders: Path
+    borders_in_area: Path
+    extrapolated: shapely.Geometry
+    room: Room
+
+
+@remembered
+def _ground(
+    base: Base,
+    lon: np.ndarray,
+    lat: np.ndarray,
+    known: np.ndarray,
+    high: np.ndarray,
+    dots: np.ndarray,
+    label_height: float,
+) -> _Ground:
+    covered = contours.covered(Field(lon, lat, np.where(known, 1.0, np.nan)), base.outline)
+    masked = covered is not base.outline
+    shown = project(base.projection, covered)
+    area = as_path(shown) if masked else base.region
+    borders = as_path(base.borders)
+    in_area = as_path(base.borders & shapely.make_valid(shown)) if masked else borders
+    heights = contours.where(Field(lon, lat, np.where(known, high, np.nan)))
+    heights = project(base.projection, shapely.clip_by_rect(heights, *base.outline.bounds))
+    heights = polygons(shapely.make_valid(shapely.simplify(heights, label_height / 50)))
+    room = Room(base.bounds, label_height, area, as_path(heights), dots)
+    return _Ground(area, masked, borders, in_area, heights, room)
+
+
+def draw_field(
+    pen: Pen,
+    base: Base,
+    grid: Arrays,
+    subject: Subject,
+    size: float,
+    dots: np.ndarray,
+    coarseness: float,
+) -> set[str]:
+    """`size` is the labels' font size. Returns the things drawn that need explaining."""
+    scale, in_colour = subject.scale, subject.maps.style == "colour"
+    field = Field(grid["lon"], grid["lat"], subject.values(grid))
+    high = grid["elevation"] > grid.attrs["highest_station"]
+    height = float(f"{size * pen.point:.6g}")  # the same for every panel of a sheet
+    ground = _ground(base, field.lon, field.lat, ~np.isnan(field.values), high, dots, height)
+    drawn = set()
+    if ground.masked:
+        pen.path(base.region, facecolor=MASK, zorder=0.7)
+        drawn.add("masked")
+    if not len(ground.area):
+        return drawn
+
+    coarseness *= 1 if in_colour else 1.4  # bare lines must be long enough to carry a label
+    rings = contours.rings_above(contours.smoothed(field, coarseness), scale.levels, coarseness)
+    outlines, lines = _projected(rings, base, ground.room)
+    texts = [number(level) for level in scale.levels]
+    widths = [height * (text_width(text) + 0.4) for text in texts]
+    # The line is cut for its label. A halo would turn the text into outlines in PDF and SVG.
+    labels, pieces = place_labels(lines, widths, ground.room)
+
+    if in_colour:
+        outlines = [_simplified(level, pen.point / 8) for level in outlines]
+        _draw_bands(pen, ground, outlines, scale)
+    else:
+        pen.path(ground.area, facecolor="white", zorder=0.8)
+    if not ground.extrapolated.is_empty:
+        hatch = HATCH + "//" if size < 6.5 else HATCH
+        style = {"hatch": hatch, "edgecolor": "white" if in_colour else MUTED, "lw": 0}
+        pen.path(_without(labels, ground.extrapolated, height), ground.area, 1.5, **style)
+        drawn.add("extrapolated")
+    if in_colour:
+        _draw_borders(pen, ground, outlines, scale, size)
+    else:
+        pen.path(ground.borders, edgecolor="#9a9a9a", lw=0.05 * size, zorder=2)
+    width, alpha = (0.07 * size, 0.75) if in_colour else (0.11 * size, 1)
+    pen.path(joined(pieces), ground.area, edgecolor=INK, lw=width, alpha=alpha, zorder=4)
+    for label in labels:
+        dark = in_colour and _is_dark(scale.colours[label.level : label.level + 2].mean(axis=0))
+        angle = np.degrees(np.arctan2(label.forward[1], label.forward[0]))
+        x, y = baseline(label, height)
+        colour = "white" if dark else INK
+        pen.text(x, y, texts[label.level], size, rotation=angle, ha="center", color=colour)
+    return drawn
+
+
+def _projected(
+    rings: list[list[np.ndarray]], base: Base, room: Room
+) -> tuple[list[list[np.ndarray]], list[Line]]:
+    """The rings of each level on the map, and the lines among them that can be seen."""
+    outlines: list[list[np.ndarray]] = [[] for _ in rings]
+    lines: list[Line] = []
+    if not (numbered := [(level, ring) for level, own in enumerate(rings) for ring in own]):
+        return outlines, lines
+    degrees = np.concatenate([ring for _, ring in numbered])
+    held = np.clip(degrees, *np.reshape(base.outline.bounds, (2, 2)))
+    points = project_points(base.projection, *held.T)
+    seen = (held == degrees).all(axis=1) & room.near[room.squares(points)]
+    end = 0
+    for level, ring in numbered:
+        start, end = end, end + len(ring)
+        outlines[level].append(points[start:end])
+        kept = seen[start : end - 1] | seen[start + 1 : end]
+        lines += [Line.through(level, run) for run in contours.runs(points[start:end], kept)]
+    return outlines, lines
+
+
+def _simplified(rings: list[np.ndarray], detail: float) -> list[np.ndarray]:
+    lines = [shapely.linestrings(ring) for ring in rings]
+    return pieces_of(shapely.simplify(lines, detail, preserve_topology=False)) if rings else []
+
+
+def _draw_bands(pen: Pen, ground: _Ground, outlines: list[list[np.ndarray]], scale: Scale) -> None:
+    """Each band lies over the whole of the one below, so that no gap can show between them."""
+    pen.path(ground.area, facecolor=scale.colours[0])
+    for rings, colour in zip(outlines, scale.colours[1:], strict=True):
+        pen.path(joined(rings, closed=True), ground.area, facecolor=colour)
+
+
+def _draw_borders(
+    pen: Pen, ground: _Ground, outlines: list[list[np.ndarray]], scale: Scale, size: float
+) -> None:
+    """Grey, and white where that would be lost on dark bands."""
+    pen.path(ground.borders, edgecolor=INK, lw=0.04 * size, alpha=0.45, zorder=2)
+    corner, opposite = ground.area.vertices.min(axis=0), ground.area.vertices.max(axis=0)
+    everywhere = shapely.get_coordinates(shapely.box(*corner, *opposite))
+    # The levels are nested, so a ring that is turned round cuts a hole in those outside it.
+    dark, was_dark = [], False
+    for rings, is_dark in zip([[everywhere], *outlines], _is_dark(scale.colours), strict=True):
+        if is_dark != was_dark:
+            dark += rings if is_dark else [ring[::-1] for ring in rings]
+        was_dark = is_dark
+    if dark:
+        style = {"edgecolor": "white", "lw": 0.045 * size, "alpha": 0.6}
+        pen.path(ground.borders_in_area, joined(dark, closed=True), 2, **style)
+
+
+def _is_dark(colours: np.ndarray) -> np.ndarray:
+    return colours[..., :3] @ (0.2126, 0.7152, 0.0722) < 0.5
+
+
+def _without(labels: list[Label], hatching: shapely.Geometry, height: float) -> Path:
+    boxes = shapely.polygons(np.reshape([corners(label, height) for label in labels], (-1, 4, 2)))
+    shapely.prepare(hatching)
+    if len(over := boxes[shapely.intersects(hatching, boxes)]):
+        hatching = hatching - shapely.union_all(over)
+    return as_path(hatching)

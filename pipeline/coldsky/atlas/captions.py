@@ -1,0 +1,104 @@
+"""The words that go with a map: what it shows, what it rests on and how far to trust it."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import counted
+from ..geography import regions
+from ..variables import MONTH_NAMES, VARIABLES
+from .arrays import Arrays
+from .contents import Subject, scores
+from .style import base_name, in_units, unit_label
+
+
+def heading(grid: Arrays) -> str:
+    subject, place = "Sky temperature and radiative cooling", regions.title(grid.attrs["region"])
+    return subject if place == "the region" else f"{subject} in {place}"
+
+
+def period(subject: Subject) -> str:
+    if not subject.atlas.grid.is_monthly(subject.variable):
+        return ""
+    if subject.month:
+        name = MONTH_NAMES[subject.month - 1]
+    elif subject.variable == base_name(subject.variable):
+        name = "Annual mean"
+    else:
+        name = "Mean of the months"
+    return f"{name} {subject.year}" if subject.year else name
+
+
+def dated(title: str, subject: Subject) -> str:
+    when = period(subject)
+    return f"{title}, {when if subject.month else when.lower()}" if when else title
+
+
+def credit(grid: Arrays) -> str:
+    about = grid.attrs
+    return (
+        f"Data: {about['source']} ({about['station_count']:,} stations). Model: {about['model']}."
+    )
+
+
+def sky_sources(grid: Arrays) -> str:
+    """How many of the grid's stations rest on each source. A format-1 grid does not say."""
+    counts = json.loads(grid.attrs.get("sky_sources", "{}"))
+    parts = [f"{source} at {counted(count, 'station')}" for source, count in counts.items()]
+    return f"Sky: {'; '.join(parts)}." if parts else ""
+
+
+def caption(subject: Subject, months: Sequence[int | None]) -> list[str]:
+    """Its paragraphs."""
+    grid = subject.atlas.grid
+    method = "Kriged with elevation, and smoothed for drawing. Equal-area projection."
+    paragraphs = [f"{credit(grid)} {sky_sources(grid)}", f"{method} {_error(subject, months)}"]
+    if base_name(subject.variable) == "radiator_cooling_power":
+        paragraphs.insert(1, describe_radiator(grid.attrs["radiator"]))
+    return [paragraph.strip() for paragraph in paragraphs if paragraph]
+
+
+def _error(subject: Subject, months: Sequence[int | None]) -> str:
+    grid, variable = subject.atlas.grid, subject.variable
+    if subject.note is not None:
+        return subject.note
+    if variable != base_name(variable):
+        return "One standard deviation of a station's typical month."
+    if not scores(grid, variable):
+        return ""
+    what = "RMS error of a month" if grid.is_monthly(variable) and None in months else "RMS error"
+    error = error_text(grid, variable, months, subject.maps.units)
+    return f"{what} at left-out stations: {error}."
+
+
+def error_text(grid: Arrays, variable: str, months: Sequence[int | None], units: str) -> str:
+    """The cross-validated error in the months shown, or else of all values, with its unit."""
+    if not months or not grid.is_monthly(variable):
+        months = [None]
+    score = scores(grid, variable)
+    errors = [score["rmse_by_month"][month - 1] if month else score["rmse"] for month in months]
+    return spread_text(float(np.sqrt(np.mean(np.square(errors)))), variable, units)
+
+
+def spread_text(error: float, variable: str, units: str) -> str:
+    """An error of a variable, with its unit."""
+    spread, decimals = f"{variable}_uncertainty", max(VARIABLES[variable].decimals, 1)
+    unit = unit_label(spread, units).replace("%", "points")
+    return f"{in_units(error, spread, units):.{decimals}f} {unit}".rstrip()
+
+
+def describe_radiator(attribute: str) -> str:
+    r = json.loads(attribute)
+    name = f"Radiator ({', '.join(r['spectrum'])})" if r.get("spectrum") else "Radiator"
+    emissivity = f"{r['emissivity']:.3g}"
+    if r.get("outside_emissivity") is not None:
+        emissivity += f" at 8–13 µm and {r['outside_emissivity']:.3g} outside"
+    held = "at air temperature"
+    if offset := r["temperature_offset"]:
+        held = f"{offset:+g} K from the air, convection {r['convection']:g} W/m²K"
+    facing = f"tilt {r['tilt']:g}°, azimuth {r['azimuth']:g}°" if r["tilt"] else "horizontal"
+    return (
+        f"{name}: emissivity {emissivity}, solar reflectance {r['solar_reflectance']:.3g}, "
+        f"{held}, {facing}."
+    )

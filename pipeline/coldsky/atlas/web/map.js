@@ -1,0 +1,259 @@
+// The map. Each panel is projected onto one plane, 1,000 units wide, and the view moves over that.
+
+const RADIAN = Math.PI / 180;
+
+// Lambert's azimuthal equal-area projection, on a unit sphere. Longitudes are from its centre.
+function azimuthal(centreLat) {
+  const [sin0, cos0] = [Math.sin(centreLat), Math.cos(centreLat)];
+  return {
+    forward(l, p) {
+      const k = Math.sqrt(2 / (1 + sin0 * Math.sin(p) + cos0 * Math.cos(p) * Math.cos(l)));
+      return [k * Math.cos(p) * Math.sin(l), k * (cos0 * Math.sin(p) - sin0 * Math.cos(p) * Math.cos(l))];
+    },
+    inverse(x, y) {
+      const r = Math.hypot(x, y) || 1e-12;
+      const c = 2 * Math.asin(r / 2);
+      const l = Math.atan2(x * Math.sin(c), r * cos0 * Math.cos(c) - y * sin0 * Math.sin(c));
+      return [l, Math.asin(Math.cos(c) * sin0 + (y * Math.sin(c) * cos0) / r)];
+    },
+  };
+}
+
+// The Equal Earth projection of Šavrič, Patterson and Jenny (2018)
+function equalEarth() {
+  const M = Math.sqrt(3) / 2;
+  const height = (t) => t * (1.340264 - 0.081106 * t ** 2 + t ** 6 * (0.000893 + 0.003796 * t ** 2));
+  const slope = (t) => 1.340264 - 3 * 0.081106 * t ** 2 + t ** 6 * (7 * 0.000893 + 9 * 0.003796 * t ** 2);
+  return {
+    forward(l, p) {
+      const t = Math.asin(M * Math.sin(p));
+      return [(l * Math.cos(t)) / (M * slope(t)), height(t)];
+    },
+    inverse(x, y) {
+      let t = y / 1.3;
+      for (let i = 0; i < 3; i++) t -= (height(t) - y) / slope(t);
+      return [(M * x * slope(t)) / Math.cos(t), Math.asin(Math.sin(t) / M)];
+    },
+  };
+}
+
+const plane = { width: 1000 };
+
+// Gives a panel its box on the plane, its paths, and the two functions that lead there and back.
+function place(panel) {
+  const projection = panel.world ? equalEarth() : azimuthal(panel.centre[1] * RADIAN);
+  const centre = near(panel.centre[0], panel.middle);
+  const project = (lon, lat) => projection.forward((lon - centre) * RADIAN, lat * RADIAN);
+  const points = [...panel.outline, ...panel.frame].flat().map((point) => project(...point));
+  const span = (axis) => points.reduce(([a, b], p) => [Math.min(a, p[axis]), Math.max(b, p[axis])], [9, -9]);
+  const [[west, east], [south, north]] = [span(0), span(1)];
+  plane.height ??= plane.width * Math.min((north - south) / (east - west), 0.8);
+  const [left, bottom, right, top] = panel.box ?? [0, 0, 1, 1];
+  const box = [left * plane.width, (1 - top) * plane.height, (right - left) * plane.width, (top - bottom) * plane.height];
+  const scale = 0.98 * Math.min(box[2] / (east - west), box[3] / (north - south));
+  const x0 = box[0] + box[2] / 2 - (scale * (west + east)) / 2;
+  const y0 = box[1] + box[3] / 2 + (scale * (south + north)) / 2;
+  panel.box = box;
+  panel.toPlane = (lon, lat) => {
+    const [x, y] = project(lon, lat);
+    return [x0 + scale * x, y0 - scale * y];
+  };
+  panel.toPlace = (x, y) => {
+    const [l, p] = projection.inverse((x - x0) / scale, (y0 - y) / scale);
+    return { lon: centre + l / RADIAN, lat: p / RADIAN };
+  };
+  const pathOf = (lines) => new Path2D(lines.map((line) => `M${line.map((p) => panel.toPlane(...p)).join("L")}`).join(""));
+  panel.paths = Object.fromEntries(["outline", "borders", "land", "frame"].map((name) => [name, pathOf(panel[name])]));
+  panel.bands = document.createElement("canvas");
+}
+
+panels.forEach(place);
+const onPlane = (panel, { lat, lon }) => panel.toPlane(near(lon, panel.middle), lat);
+for (const station of data.stations) station.spot = station.panel < 0 ? [NaN, NaN] : onPlane(panels[station.panel], station);
+
+// Where a place or a station is on the plane, if it is shown.
+function spotOf(place) {
+  if (data.stations[place.station]?.panel >= 0) return data.stations[place.station].spot;
+  const found = cellAt(place);
+  return found && onPlane(found.panel, place);
+}
+
+// ---- The view
+
+const canvas = $("map");
+const MOST_ZOOM = Math.min(Math.max(panels[0].columns / 20, 4), 32);
+const view = { zoom: 1, x: 0.5, y: 0.5 }; // its middle, in shares of the plane
+const pixelsPerUnit = () => (view.zoom * canvas.width) / plane.width;
+const pixelRatio = () => canvas.width / canvas.clientWidth;
+const toPixel = ([x, y]) => [
+  canvas.width / 2 + (x - view.x * plane.width) * pixelsPerUnit(),
+  canvas.height / 2 + (y - view.y * plane.height) * pixelsPerUnit(),
+];
+const fromPixel = ([x, y]) => [
+  view.x * plane.width + (x - canvas.width / 2) / pixelsPerUnit(),
+  view.y * plane.height + (y - canvas.height / 2) / pixelsPerUnit(),
+];
+const inView = ([x, y]) => x >= 0 && x <= canvas.width && y >= 0 && y <= canvas.height;
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+function setView(zoom, x, y) {
+  view.zoom = clamp(zoom, 1, MOST_ZOOM);
+  [view.x, view.y] = [x, y].map((share) => clamp(share, 0.5 / view.zoom, 1 - 0.5 / view.zoom));
+}
+
+// Zooms by a factor, and brings what lay under one pixel to another.
+function moveView(factor, from, to = from) {
+  const [x, y] = fromPixel(from);
+  setView(view.zoom * factor, view.x, view.y);
+  const [nowX, nowY] = fromPixel(to);
+  setView(view.zoom, view.x + (x - nowX) / plane.width, view.y + (y - nowY) / plane.height);
+}
+
+function placeAt(pixel) {
+  const [x, y] = fromPixel(pixel);
+  const holds = ({ box }) => x >= box[0] && x <= box[0] + box[2] && y >= box[1] && y <= box[1] + box[3];
+  const panel = panels.findLast(holds) ?? panels[0];
+  const found = panel.toPlace(x, y);
+  return Math.abs(found.lon - panel.middle) > 180 && panel.world ? { lat: NaN, lon: NaN } : found;
+}
+
+function stationAt([x, y]) {
+  const apart = data.stations.map(({ spot }) => toPixel(spot)).map(([dx, dy]) => Math.hypot(dx - x, dy - y));
+  const reach = Math.min(7 * pixelRatio(), 4 * dotRadius());
+  return apart.reduce((best, distance, i) => (distance < (apart[best] ?? reach) ? i : best), -1);
+}
+
+function sizeCanvas() {
+  canvas.width = Math.round(canvas.clientWidth * Math.min(devicePixelRatio, 2));
+  canvas.height = Math.round((canvas.width * plane.height) / plane.width);
+}
+
+// ---- Drawing
+
+function bandOf(value) {
+  const halfStep = 0.5 / 10 ** shown.decimals; // rounded values sit on the levels, and would speckle
+  let band = 0;
+  while (value + halfStep >= shown.levels[band]) band++;
+  return band;
+}
+
+// Colours each pixel of a panel that is in view, from the four cells around it.
+function paintBands(panel) {
+  const { box, slot, elevation, rows, columns, highest } = panel;
+  const inside = (pixel) => [clamp(pixel[0], 0, canvas.width), clamp(pixel[1], 0, canvas.height)].map(Math.round);
+  const [[left, top], [right, bottom]] = [toPixel(box), toPixel([box[0] + box[2], box[1] + box[3]])].map(inside);
+  const [width, height] = [right - left, bottom - top];
+  panel.painted = null;
+  if (!shown.fields[panel.index] || !width || !height) return;
+  const values = shown.fields[panel.index].value.subarray(month() * panel.cellsInUse);
+  const image = new ImageData(width, height);
+  const pixels = new Uint32Array(image.data.buffer);
+  const asPixel = (hex) => new Uint32Array(Uint8Array.from([1, 3, 5, 7], (i) => parseInt(`${hex}ff`.slice(i, i + 2), 16)).buffer)[0];
+  const [palette, white] = [shown.colours.map(asPixel), asPixel("#ffffff")];
+  const inCells = (x, y) => {
+    const { lat, lon } = panel.toPlace(...fromPixel([left + x + 0.5, top + y + 0.5]));
+    return [(lon - panel.west) / panel.step, (lat - panel.south) / panel.step];
+  };
+  const STRIDE = 8; // the projection is as good as straight over so few pixels
+  for (let y = 0; y < height; y++) {
+    for (let x = 0, from, to = inCells(0, y); x < width; x++) {
+      if (x % STRIDE === 0) [from, to] = [to, inCells(x + STRIDE, y)];
+      const share = (x % STRIDE) / STRIDE;
+      const across = from[0] + share * (to[0] - from[0]);
+      const up = from[1] + share * (to[1] - from[1]);
+      let total = 0, weights = 0, ground = 0;
+      for (let row = Math.max(Math.floor(up), 0); row <= up + 1 && row < rows; row++) {
+        for (let column = Math.max(Math.floor(across), 0); column <= across + 1 && column < columns; column++) {
+          const cell = row * columns + column;
+          if (slot[cell] < 0 || isNaN(values[slot[cell]])) continue;
+          const weight = (1 - Math.abs(up - row)) * (1 - Math.abs(across - column));
+          total += weight * values[slot[cell]];
+          ground += weight * elevation[cell];
+          weights += weight;
+        }
+      }
+      if (weights < 0.2) continue;
+      const hatched = ground / weights > highest && (x + y) % 6 === 0;
+      pixels[y * width + x] = hatched ? white : palette[bandOf(total / weights)];
+    }
+  }
+  Object.assign(panel.bands, { width, height }).getContext("2d").putImageData(image, 0, 0);
+  panel.painted = [...fromPixel([left, top]), width / pixelsPerUnit(), height / pixelsPerUnit()];
+}
+
+function drawPanel(pen, panel) {
+  const { outline, borders, land, frame } = panel.paths;
+  const stroke = (path, colour, width) => {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: (width * pixelRatio()) / pixelsPerUnit(), lineJoin: "round" });
+    pen.stroke(path);
+  };
+  const fill = (path, colour) => Object.assign(pen, { fillStyle: colour }).fill(path, "evenodd");
+  pen.save();
+  pen.setTransform(pixelsPerUnit(), 0, 0, pixelsPerUnit(), ...toPixel([0, 0]));
+  fill(land, "#f5f5f5");
+  stroke(land, "#b0b0b0", 0.6);
+  fill(outline, shown.fields[panel.index] ? "#e2e2e2" : "#fff");
+  pen.save();
+  pen.clip(outline, "evenodd");
+  if (panel.painted) pen.drawImage(panel.bands, ...panel.painted);
+  for (const lines of panel.overSea ? [borders, land] : [borders]) {
+    stroke(lines, "#00000030", 1.6);
+    stroke(lines, "#ffffffb0", 0.7);
+  }
+  pen.restore();
+  stroke(outline, "#555", 0.7);
+  stroke(frame, "#555", 0.7);
+  pen.restore();
+}
+
+// How many stations share a square of 25 units, in the more crowded parts of the map
+const crowding = (() => {
+  const squares = data.stations.filter(({ panel }) => panel >= 0).map(({ spot }) => `${spot.map((v) => Math.floor(v / 25))}`);
+  const counts = new Map();
+  for (const square of squares) counts.set(square, (counts.get(square) ?? 0) + 1);
+  return squares.map((square) => counts.get(square)).sort((a, b) => a - b)[Math.floor(0.75 * squares.length)] ?? 1;
+})();
+
+// Small where stations crowd, so that they leave the field in sight, and larger as the view closes in.
+const dotRadius = () => clamp((2.6 * pixelsPerUnit()) / Math.sqrt(crowding), 0.5 * pixelRatio(), 2.6 * pixelRatio());
+
+function drawStations(pen) {
+  const radius = dotRadius();
+  const mark = (path, colour, rim) => {
+    Object.assign(pen, { fillStyle: colour, strokeStyle: rim, lineWidth: pixelRatio() });
+    if (rim) pen.stroke(path);
+    pen.fill(path);
+  };
+  const circle = ([x, y], r) => new Path2D(`M${x - r},${y}a${r},${r} 0 1,0 ${2 * r},0a${r},${r} 0 1,0 ${-2 * r},0`);
+  const taken = new Set(); // where even the smallest dots would run together, one stands for several
+  data.stations.forEach((station, i) => {
+    const [x, y] = toPixel(station.spot);
+    if (!inView([x, y])) return;
+    const square = Math.floor(x / (5 * radius)) + 1e5 * Math.floor(y / (5 * radius));
+    const r = 5 * pixelRatio();
+    if (!shown.fields[station.panel]) {
+      const value = stationValue(i, month());
+      mark(circle([x, y], r), isNaN(value) ? "#fff" : shown.colours[bandOf(value)], "#1b1b1b");
+    } else if (station.measured) {
+      mark(new Path2D(`M${x},${y - r}l${r},${1.7 * r}h${-2 * r}Z`), "#d55e00", "#fff");
+    } else if (radius > 1.5 * pixelRatio()) {
+      mark(circle([x, y], radius), "#1b1b1b", "#fff");
+    } else if (!taken.has(square)) {
+      taken.add(square);
+      mark(circle([x, y], radius), "#1b1b1b");
+    }
+  });
+  const spot = chosen && spotOf(chosen);
+  for (const [colour, width] of spot ? [["#fff", 4], ["#d55e00", 2]] : []) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width * pixelRatio() });
+    pen.stroke(circle(toPixel(spot), 7 * pixelRatio()));
+  }
+}
+
+// It is quick, because it moves and stretches the bands as they were last painted.
+function drawMap() {
+  const pen = canvas.getContext("2d");
+  pen.clearRect(0, 0, canvas.width, canvas.height);
+  for (const panel of panels) drawPanel(pen, panel);
+  drawStations(pen);
+}
