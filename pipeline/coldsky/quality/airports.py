@@ -22,7 +22,7 @@ CAVOK_SHARE = 0.1
 _HIGH_CLOUD_SHARE = 0.005
 _FEWEST_REPORTS = 5 * 24
 _CLOUD = ("total_cover", "opaque_cover", "ceiling", "cloud_height", "thin_cloud_height")
-_CLOUDIER_BY, _STANDARD_ERRORS, _TOLERATED_LOSS = 0.05, 4.0, 0.05
+_CLOUDIER_BY, _STANDARD_ERRORS, _TOLERATED_LOSS = 0.05, 3.0, 0.05
 
 
 def _months(record: Record) -> tuple[np.ndarray, np.ndarray]:
