@@ -118,9 +118,7 @@ def test_a_groups_name_in_the_remarks_is_not_a_group():
 
 
 @both_isd_layouts
-@pytest.mark.parametrize(
-    ("code", "trusted"), [(code, code not in "2367") for code in "15A2367"]
-)
+@pytest.mark.parametrize(("code", "trusted"), [(code, code not in "2367") for code in "15A2367"])
 def test_quality_codes(text_of, code, trusted):
     groups = {
         "DEW": f"+0050,{code}",
@@ -141,7 +139,7 @@ def test_special_reports_neither_displace_routine_ones_nor_fill_their_gaps(text_
     routine = WEEK[:40] + WEEK[50:]
     storms = [
         Report(report.time + timedelta(minutes=minutes), 3, 3, (("OVC", 300),), special=True)
-        for report, minutes in zip(WEEK[36:48], [8, 9, 10, 7, *range(25, 33)], strict=True)
+        for report, minutes in zip(WEEK[36:48], [8, 8, 10, 7, *range(25, 33)], strict=True)
     ]
     mixed = sorted(routine + storms, key=lambda report: report.time)
     found, expected = record_of(text_of(mixed)), record_of(text_of(routine))
@@ -216,6 +214,12 @@ def test_the_zone_of_an_asos_file_comes_from_its_metars_or_its_user(zone, start)
         record_of(asos_csv(made, zone, without=["metar"]), utc_offset=zone),
     ):
         np.testing.assert_equal((record.utc(), record.values), (expected.utc(), expected.values))
+
+
+def test_a_fifth_layer_is_taken_from_the_metar_text():
+    four = tuple(("FEW", feet) for feet in (1000, 2000, 3000, 4000))
+    found = first_hour(asos_csv(steady(layers=four)).replace("FEW040", "FEW040 OVC100"))
+    assert (found["total_cover"], found["ceiling"]) == (1, 3048)
 
 
 def test_a_wrong_time_in_one_metar_does_not_move_its_row():

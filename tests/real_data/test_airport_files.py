@@ -33,17 +33,18 @@ def ours(path):
     return pd.DataFrame(record.values, record.utc())
 
 
-def by_ish_parser(path, kinds):
+def by_ish_parser(path, minute):
     rows = {}
     for line in content(path).decode().splitlines():
-        if line[41:46].strip() not in kinds:
+        if line[25:27] != minute or line[41:46].strip() in ("FM-16", "SOD", "SOM"):
             continue
         report = ish_report().loads(line)
-        if "FM-15" in kinds:
+        if minute == "51":  # METARs, whose cover is that of the top layer
             layers = [str(layer["coverage"]) for layer in report.sky_cover_summation or ()]
             oktas = max((ISH_OKTAS.get(layer.split()[0], 0) for layer in layers), default=np.nan)
         else:
-            oktas = min(int(str(report.sky_condition_observation[0]["total_coverage"])), 8)
+            total = str(report.sky_condition_observation[0]["total_coverage"])
+            oktas = np.nan if total == "MISSING" else int(total)
         ceiling = report.sky_ceiling.get_numeric()
         hour = pd.Timestamp(report.datetime).tz_localize(None).round("h")
         rows[hour] = {
@@ -70,27 +71,35 @@ def by_metar(path):
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def assert_agree(found, expected, tolerances):
-    """Hours that only we lack are those whose quality code condemns them."""
-    assert len(expected) > 8700
+def differences(found, expected, tolerances):
+    """The variables and hours in which the two disagree."""
+    differing = []
     for name, tolerance in zip(expected, tolerances, strict=True):
         both = pd.DataFrame({"ours": found[name], "theirs": expected[name]}).dropna()
-        print(name, len(both), len(expected), (~np.isclose(both.ours,both.theirs,atol=tolerance)).sum(), both[~np.isclose(both.ours,both.theirs,atol=tolerance)].head())
+        # We leave out the values whose quality code condemns them.
+        assert len(both) > 8700 and len(both) >= expected[name].count() - 10
+        hours = both.index[~np.isclose(both.ours, both.theirs, 0, tolerance)]
+        differing += [f"{name} {hour:%Y-%m-%d %H}" for hour in hours]
+    return differing
 
 
 @pytest.mark.parametrize(
-    ("file", "kinds"),
-    [("725300-94846-1983", ("SAO", "SY-SA")), ("725300-94846-2014.gz", ("FM-15", "SY-MT"))],
+    ("file", "minute", "exceptions"),
+    [
+        ("725300-94846-1983", "00", []),
+        # In these two, NOAA's editors gave the cloud in GA groups alone.
+        ("725300-94846-2014.gz", "51", ["total_cover 2014-01-18 08", "total_cover 2014-04-13 06"]),
+    ],
 )
-def test_a_year_of_isd_agrees_with_ish_parser(airports, file, kinds):
+def test_a_year_of_isd_agrees_with_ish_parser(airports, file, minute, exceptions):
     path = airports / "isd" / file
-    assert_agree(ours(path), by_ish_parser(path, kinds), (1e-9,) * 4)
+    assert differences(ours(path), by_ish_parser(path, minute), (1e-9,) * 4) == exceptions
 
 
 @pytest.mark.filterwarnings("ignore:Unparsed groups")
 def test_the_asos_columns_agree_with_the_metar_text(airports):
     # The columns are in whole °F where the text has tenths of °C.
-    assert_agree(ours(airports / JFK), by_metar(airports / JFK), (0.1, 0.1, 1e-9, 0.01))
+    assert differences(ours(airports / JFK), by_metar(airports / JFK), (0.1, 0.1, 1e-9, 0.01)) == []
 
 
 @pytest.mark.parametrize(
@@ -131,7 +140,9 @@ def test_isd_lite_rewritten_as_a_table_is_still_found_out(airports, write):
     lite = pd.read_csv(airports / "isd-lite/725300-94846-2019", sep=r"\s+", header=None)
     lite = lite.where(lite != -9999)
     columns = {
-        "time": pd.to_datetime(lite[[0, 1, 2, 3]].set_axis(["year", "month", "day", "hour"], axis=1)),
+        "time": pd.to_datetime(
+            lite[[0, 1, 2, 3]].set_axis(["year", "month", "day", "hour"], axis=1)
+        ),
         "air_temperature": lite[4] / 10,
         "dew_point": lite[5] / 10,
         "total_cover": lite[9].clip(upper=8) / 8,

@@ -93,8 +93,9 @@ def cloud_missing_when_cloudy(record: Record) -> Iterator[str]:
         return
     rows = np.flatnonzero(~np.isnan(cover))
     absent = np.diff(record.clock[rows]) - 1
-    if not len(gaps := np.flatnonzero(absent > LONGEST_FILLED_GAP)):
+    if not (unfilled := absent > LONGEST_FILLED_GAP).any():
         return
+    gaps = np.flatnonzero(absent > np.median(absent))  # some stations report every third hour
     starts, month = _months(record)
     # Against the same hour of the same month, so that a station that closes at night is not blamed
     slot = month[rows] * 25 + record.calendar.hour[rows].astype(np.intp)
@@ -103,7 +104,7 @@ def cloud_missing_when_cloudy(record: Record) -> Iterator[str]:
     at_edges = (excess[gaps] + excess[gaps + 1]) / 2
 
     year, doubtful = record.calendar.year[rows], np.zeros(len(starts), bool)
-    lost = np.bincount(month[rows[gaps]], absent[gaps], len(starts))
+    lost = np.bincount(month[rows[:-1]], np.where(unfilled, absent, 0), len(starts))
     gappy = lost > _TOLERATED_LOSS * (lost + np.bincount(month[rows], minlength=len(starts)))
     for each in np.unique(year[gaps]):
         edges = at_edges[year[gaps] == each]

@@ -27,7 +27,8 @@ _LAYERS = range(1, 5)
 _COVER = {"FEW": FEW, "SCT": SCATTERED, "BKN": BROKEN, "OVC": OVERCAST, "VV": OVERCAST}
 _COVER |= dict.fromkeys(("CLR", "SKC", "NCD", "NSC"), 0.0)
 _METAR_TIME = re.compile(r"\b(\d{6})Z\b")
-_ROUTINE_STEPS = (HOUR, 3 * HOUR)
+_METAR_LAYER = re.compile(r" (FEW|SCT|BKN|OVC)(\d{3})")
+_ROUTINE_STEPS = (1, 2, 3, 6, 24)
 
 
 def _headings(line: Line) -> dict[str, int]:
@@ -81,22 +82,36 @@ def _reports(text: Text, first_row: int, line: Line) -> Reports:
             values[name] = np.where(np.isnan(values[name]), converted, values[name])
     values["reduced_pressure"], values["pressure"] = values["pressure"], nothing
 
-    codes, metar = [labels.get(f"skyc{i}", blank) for i in _LAYERS], labels.get("metar", blank)
-    summed = np.array([layer.each(lambda c: _COVER.get(c.upper(), np.nan)) for layer in codes])
-    height = np.array([numbers.get(f"skyl{i}", nothing) for i in _LAYERS]) * FOOT
-    low_only = codes[0].each(lambda code: code.upper() == "NSC")
-    low_only |= metar.each(lambda report: " CAVOK" in report) & ~(summed[0] > 0)
-    summed[0, low_only] = 0
-    values |= cloud_variables(summed, height, nothing, nothing)
-    lowest_broken = np.where(summed > 0.5, height, np.inf).min(axis=0)
-    values["ceiling"] = np.where(np.isnan(values["total_cover"]), np.nan, lowest_broken)
-    values["cloud_reach"] = np.where(low_only, CAVOK_REACH, np.nan)
+    metar = labels.get("metar", blank)
+    codes = [labels.get(f"skyc{i}", blank) for i in _LAYERS]
+    values |= _cloud(codes, [numbers.get(f"skyl{i}", nothing) for i in _LAYERS], metar)
 
     written = labels["zone"].each(zones.stated_offset)
     values["stated_offset"] = np.where(np.isnan(written), _offsets_from_metar(time, metar), written)
     station = labels["station"].each(lambda cell: cell.upper().encode())
     special, synoptic = np.zeros((2, len(time)), bool)
     return Reports(station, station, time, special, synoptic, values)
+
+
+def _cloud(codes: list[Labels], feet: list[np.ndarray], metar: Labels) -> dict[str, np.ndarray]:
+    nothing = np.full(len(metar.rows), np.nan)
+    covers = [layer.each(lambda code: _COVER.get(code.upper(), np.nan)) for layer in codes]
+    summed, height = np.array([*covers, nothing, nothing]), np.array([*feet, nothing, nothing])
+    # The columns hold four layers, and an observer may report six.
+    for row in np.flatnonzero(covers[-1] > 0):
+        layers = _METAR_LAYER.findall(metar.texts[metar.rows[row]].partition(" RMK")[0])
+        for index, (code, hundreds) in enumerate(layers[len(codes) : len(summed)], len(codes)):
+            summed[index, row], height[index, row] = _COVER[code], 100 * int(hundreds)
+    height *= FOOT
+    low_only = codes[0].each(lambda code: code.upper() == "NSC")
+    low_only |= metar.each(lambda report: " CAVOK" in report) & ~(summed[0] > 0)
+    summed[0, low_only] = 0
+    values = cloud_variables(summed, height, nothing, nothing)
+    lowest_broken = np.where(summed > 0.5, height, np.inf).min(axis=0)
+    return values | {
+        "ceiling": np.where(np.isnan(values["total_cover"]), np.nan, lowest_broken),
+        "cloud_reach": np.where(low_only, CAVOK_REACH, np.nan),
+    }
 
 
 def _offsets_from_metar(time: np.ndarray, metar: Labels) -> np.ndarray:
@@ -139,5 +154,7 @@ def _offsets(
 
 def _routine(time: np.ndarray) -> np.ndarray:
     """The file does not mark special reports. Routine ones recur at the same minute."""
-    neighbours = np.concatenate([time + sign * step for step in _ROUTINE_STEPS for sign in (-1, 1)])
-    return np.isin(time, neighbours)
+    ordered, recurrences = np.sort(time), np.zeros(len(time), int)
+    for shift in (sign * hours * HOUR for hours in _ROUTINE_STEPS for sign in (-1, 1)):
+        recurrences += ordered.take(ordered.searchsorted(time + shift), mode="clip") == time + shift
+    return recurrences >= recurrences.max(initial=0) / 3
