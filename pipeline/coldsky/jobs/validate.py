@@ -32,7 +32,7 @@ from .inputs import Earlier, Job, gather
 from .report import Outcome
 from .road import Route, read_stations
 
-_CHARTED = ("martin-berdahl", "berdahl-martin", "li-berdahl-martin", "clark-allen")
+_CHARTED = ("martin-berdahl", "calibrated", "dilley-obrien", "clark-allen")
 
 log = logging.getLogger("coldsky")
 
@@ -59,7 +59,7 @@ def validate(
         for record in records:
             for finding in record.findings:
                 log.warning("%s: %s", record.site.id, finding.text)
-        hours = pd.concat([measured_hours(record) for record in records], ignore_index=True)
+        hours = pd.concat([measured_hours(record, scored) for record in records], ignore_index=True)
         tables = {"validation": score_table(hours, scored), "calibration": calibration_table(hours)}
         if tables["validation"].empty:
             raise ColdskyError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from .air import ZERO_CELSIUS
 from .arrays import Array, where
+from .radiation import black_body
 
 
 def linear(dew_point: Array, a: float = 0.741, b: float = 0.0062) -> Array:
@@ -90,3 +91,34 @@ def swinbank(air_temperature: Array) -> Array:
 def idso_jackson(air_temperature: Array) -> Array:
     """ε0 = 1 − 0.261 exp(−7.77e-4 (273 − T)²) (Idso and Jackson 1969)."""
     return 1 - 0.261 * np.exp(-7.77e-4 * (273 - (air_temperature + ZERO_CELSIUS)) ** 2)
+
+
+def brutsaert(
+    vapour_pressure: Array, air_temperature: Array, a: float = 1.24, b: float = 7.0
+) -> Array:
+    """ε0 = 1.24 (e/T)^(1/7) (Brutsaert 1975)."""
+    return a * np.power(vapour_pressure / (air_temperature + ZERO_CELSIUS), 1 / b)
+
+
+def precipitable_water(vapour_pressure: Array, air_temperature: Array) -> Array:
+    """w = 46.5 e/T, in cm (Prata 1996)."""
+    return 46.5 * vapour_pressure / (air_temperature + ZERO_CELSIUS)
+
+
+def prata(vapour_pressure: Array, air_temperature: Array, a: float = 1.2, b: float = 3.0) -> Array:
+    """ε0 = 1 − (1 + w) exp(−√(1.2 + 3 w)), with w the `precipitable_water` (Prata 1996)."""
+    water = precipitable_water(vapour_pressure, air_temperature)
+    return 1 - (1 + water) * np.exp(-np.sqrt(a + b * water))
+
+
+def dilley_obrien(
+    vapour_pressure: Array,
+    air_temperature: Array,
+    a: float = 59.38,
+    b: float = 113.7,
+    c: float = 96.96,
+) -> Array:
+    """ε0 σT⁴ = 59.38 + 113.7 (T/273.16)⁶ + 96.96 √(w / 2.5 cm) (Dilley and O'Brien 1998)."""
+    water = precipitable_water(vapour_pressure, air_temperature)
+    warmth = (air_temperature + ZERO_CELSIUS) / 273.16
+    return (a + b * warmth**6 + c * np.sqrt(water / 2.5)) / black_body(air_temperature)

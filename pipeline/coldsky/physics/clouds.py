@@ -97,6 +97,23 @@ def energyplus_cloud(clear_emissivity: Array, opaque_cover: Array) -> Array:
     return clear_emissivity * (1 + n * (0.0224 + n * (-0.0035 + 0.00028 * n)))
 
 
+def crawford_duchon_cloud(
+    clear_emissivity: Array, clear_sky_index: Array = None, total_cover: Array = None
+) -> Array:
+    """ε = c + (1 − c) ε0, with c = 1 − GHI / clear-sky GHI (Crawford and Duchon 1999).
+
+    Where the sunshine is not known, c is the total cover.
+    """
+    if clear_sky_index is None:
+        if total_cover is None:
+            raise ValueError("this model needs clear_sky_index or total_cover")
+        return cloudy_emissivity(clear_emissivity, total_cover)
+    cloud = np.maximum(1 - clear_sky_index, 0)
+    if total_cover is not None:
+        cloud = where(np.isnan(cloud), total_cover, cloud)
+    return cloudy_emissivity(clear_emissivity, cloud)
+
+
 def monthly_emissivity(
     dew_point: Array, daytime_cover: Array, cloud_factor: Array, pressure: Array = 1000.0
 ) -> Array:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from . import air, clear_sky, clouds
+from . import air, calibrated, clear_sky, clouds
 from .arrays import Array
 
 DEFAULT_MODEL = "martin-berdahl"
@@ -56,11 +56,22 @@ _TD, _E, _T, _RH = "dew_point", "vapour_pressure", "air_temperature", "relative_
 _MB, _BM = "Martin and Berdahl 1984", "Berdahl and Martin 1984"
 _BF, _LI, _EP = "Berdahl and Fromberg 1982", "Li et al. 2017", "EnergyPlus"
 _LAYERS = ("low_opaque_cover", "low_thin_cover", "thin_cloud_height")
+_OURS, _CD = "coldsky's fit to pyrgeometers", "crawford-duchon"
+_REPORTS = ("total_cover", "opaque_cover", "cloud_height")
+_SUNSHINE = ("clear_sky_index", "daily_clear_sky_index", "cos_zenith")
 _LI_QUADRATIC, _LI_BRUNT, _LI_IDSO = (0.758, 0.521, 0.625), (0.618, 0.056), (0.685, 3.2e-5, 1699)
 
 FORMULAS = {
     "martin-berdahl": Formula(
         clear_sky.martin_berdahl, (_TD, "solar_time", "pressure"), _MB, (), (-20, 30)
+    ),
+    "calibrated": Formula(
+        calibrated.calibrated_clear,
+        (_E, _T, "pressure"),
+        _OURS,
+        calibrated.CLEAR_COEFFICIENTS,
+        cloud="calibrated",
+        optional=("temperature_anomaly", "noon_elevation"),
     ),
     "berdahl-martin": Formula(
         clear_sky.berdahl_martin, (_TD,), _BM, (0.711, 0.56, 0.73), (-20, 30)
@@ -78,6 +89,15 @@ FORMULAS = {
     "idso": Formula(clear_sky.idso, (_E, _T), "Idso 1981", (0.70, 5.95e-5, 1500)),
     "swinbank": Formula(clear_sky.swinbank, (_T,), "Swinbank 1963"),
     "idso-jackson": Formula(clear_sky.idso_jackson, (_T,), "Idso and Jackson 1969"),
+    "brutsaert": Formula(clear_sky.brutsaert, (_E, _T), "Brutsaert 1975", (1.24, 7), cloud=_CD),
+    "prata": Formula(clear_sky.prata, (_E, _T), "Prata 1996", (1.2, 3), cloud=_CD),
+    "dilley-obrien": Formula(
+        clear_sky.dilley_obrien,
+        (_E, _T),
+        "Dilley and O'Brien 1998",
+        (59.38, 113.7, 96.96),
+        cloud=_CD,
+    ),
     "li-berdahl-martin": Formula(clear_sky.berdahl_martin, (_TD,), _LI, _LI_QUADRATIC),
     "li-brunt": Formula(clear_sky.brunt, (_E,), _LI, _LI_BRUNT),
     "li-idso": Formula(clear_sky.idso, (_E, _T), _LI, _LI_IDSO),
@@ -90,12 +110,19 @@ FORMULAS = {
 }
 
 CLOUD_TERMS = {
-    "martin-berdahl": Formula(
-        clouds.martin_berdahl_cloud,
-        ("total_cover", "opaque_cover", "cloud_height"),
-        _MB,
-        (1,),
-        optional=_LAYERS,
+    "martin-berdahl": Formula(clouds.martin_berdahl_cloud, _REPORTS, _MB, (1,), optional=_LAYERS),
+    "calibrated": Formula(
+        calibrated.calibrated_cloud,
+        (_RH,),
+        _OURS,
+        calibrated.CLOUD_COEFFICIENTS,
+        optional=(*_REPORTS, *_LAYERS, *_SUNSHINE, "temperature_swing", "temperature_anomaly"),
+    ),
+    _CD: Formula(
+        clouds.crawford_duchon_cloud,
+        (),
+        "Crawford and Duchon 1999",
+        optional=("clear_sky_index", "total_cover"),
     ),
     "berdahl-fromberg": Formula(clouds.berdahl_fromberg_cloud, ("opaque_cover",), _BF, (0.6,)),
     "energyplus": Formula(clouds.energyplus_cloud, ("opaque_cover",), _EP),
@@ -108,6 +135,9 @@ class Model:
     name: str
     clear: Formula
     cloud: Formula
+
+    def takes(self, name: str) -> bool:
+        return any(name in (*part.inputs, *part.optional) for part in (self.clear, self.cloud))
 
     def clear_emissivity(self, weather: Mapping[str, Array]) -> Array:
         return self.clear(weather)
@@ -123,8 +153,8 @@ def _input(weather: Mapping[str, Array], name: str) -> Array:
         return air.vapour_pressure(_input(weather, _TD))
     if name == _TD and _RH in weather and _T in weather:
         return air.dew_point(weather[_T], weather[_RH])
-    if name == _RH and _TD in weather and _T in weather:
-        return air.relative_humidity(weather[_T], weather[_TD])
+    if name == _RH and _T in weather and (_TD in weather or _E in weather):
+        return 100 * _input(weather, _E) / air.vapour_pressure(weather[_T])
     if name == "cloud_height":
         return clouds.DEFAULT_CLOUD_HEIGHT
     raise ValueError(f"this model needs {name}")
@@ -171,6 +201,7 @@ def sky_emissivity(model: str = DEFAULT_MODEL, **weather: Array) -> Array:
 
     Temperatures are in °C, humidity in %, pressures in hPa, cover is a fraction and
     `cloud_height` is in m (2,000 if not given). Any one measure of humidity gives the others.
+    docs/models.md lists the inputs with which `calibrated` does better.
     """
     formulas = (*FORMULAS.values(), *CLOUD_TERMS.values())
     known = {name for formula in formulas for name in (*formula.inputs, *formula.optional)}
@@ -188,11 +219,14 @@ def catalogue() -> list[dict[str, str]]:
         for name, formula in table.items():
             limits = formula.dew_point_range
             valid = f"dew point {limits[0]} to {limits[1]} °C" if limits else "no range stated"
+            inputs = formula.inputs
+            if "clear_sky_index" in formula.optional:
+                inputs += ("cover or clear_sky_index",)
             rows.append(
                 {
                     "name": prefix + name,
                     "source": formula.source,
-                    "inputs": ", ".join(formula.inputs),
+                    "inputs": ", ".join(inputs),
                     "validity": "cover 0 to 1" if prefix else valid,
                     "coefficients": ",".join(f"{value:g}" for value in formula.coefficients),
                     "cloud_term": "" if prefix else formula.cloud,

@@ -59,6 +59,11 @@ def cos_zenith(lat: Array, sin_declination: Array, solar_time: Array) -> Array:
     )
 
 
+def is_high(cos_zenith: Array) -> Array:
+    """Whether the sun is above 10°. Lower, its light says little of the cloud."""
+    return cos_zenith > np.sin(np.radians(10))
+
+
 def azimuth(lat: Array, declination: Array, solar_time: Array) -> Array:
     """The sun's azimuth in degrees, clockwise from north."""
     lat, angle = np.radians(lat), hour_angle(solar_time)

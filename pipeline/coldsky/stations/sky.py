@@ -6,11 +6,13 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..physics import air, clouds, radiation
-from ..physics.models import DEFAULT_MODEL, Model, ModelFunction, named_model
+from ..physics.models import CLOUD_TERMS, DEFAULT_MODEL, Model, ModelFunction, named_model
 from ..quality.cloud import mostly_reported
+from ..quality.gaps import has_gaps
 from ..record import Record, extremes
+from .calibrated import inversion_inputs, out_of_daylight, sunshine_inputs
 from .cloud_heights import cloud_heights
-from .sunshine import estimated_cloud_amount
+from .sunshine import clear_sky_index, estimated_cloud_amount, through_the_night
 
 SkyModel: TypeAlias = str | ModelFunction | None
 """A model's name, a user's function, or None for the default where nothing is measured."""
@@ -19,8 +21,11 @@ PYRGEOMETER = "pyrgeometer"
 REPORTED_CLOUD = "model with reported cloud"
 FILE_LONGWAVE = "the file's own longwave"
 SUNSHINE_CLOUD = "model with cloud from sunshine"
+BOTH_WITNESSES = "model with reported cloud and sunshine"
+HUMIDITY_CLOUD = "model with cloud from temperature and humidity"
 NO_CLOUD = "model with no cloud"
 
+_HUMIDITY = ("dew_point", "vapour_pressure", "relative_humidity")
 _HOURS_WORTH_A_NOTE = 24
 
 
@@ -41,9 +46,9 @@ def with_sky(record: Record, model: SkyModel = None) -> tuple[Record, str]:
     if source in (PYRGEOMETER, FILE_LONGWAVE):
         emissivity = record.values["longwave_down"] / emission
     else:
-        weather = model_inputs(record, source)
+        weather = model_inputs(record, function)
         emissivity = _emissivity(record, function, weather)
-        if source == SUNSHINE_CLOUD:
+        if source == SUNSHINE_CLOUD and "opaque_cover" in weather:
             added["estimated_cover"] = weather["opaque_cover"]
     lacking = np.isnan(temperature) | ~(emissivity > 0) | np.isinf(emissivity)
     if lacking.all():
@@ -64,25 +69,22 @@ def with_sky(record: Record, model: SkyModel = None) -> tuple[Record, str]:
 
 
 def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
-    values = record.values
-    has_longwave = "longwave_down" in values and not explicit
+    has_longwave = "longwave_down" in record.values and not explicit
     if has_longwave and record.measured:
         return PYRGEOMETER
     humid = _has(record, "dew_point")
     if isinstance(model, Model):
-        humid = humid or model.clear.inputs == ("air_temperature",)
-        if humid and not model.cloud.inputs:
-            return NO_CLOUD
-    cloud = cloud_source(record) if humid else NO_CLOUD
-    reported = humid and mostly_reported(record)
-    if has_longwave and not reported:
-        if not humid:
-            record.note(
-                "no_humidity",
-                "it has no usable dew point or relative humidity, so its own longwave is used",
-            )
+        humid = humid or not any(map(model.takes, _HUMIDITY))
+    if humid and _is_cloudless(model):
+        return NO_CLOUD
+    if has_longwave and not humid:
+        record.note(
+            "no_humidity",
+            "it has no usable dew point or relative humidity, so its own longwave is used",
+        )
+    if has_longwave and not (humid and mostly_reported(record)):
         return FILE_LONGWAVE
-    if cloud != NO_CLOUD:
+    if humid and (cloud := cloud_source(record, model)):
         return cloud
     lacking = "cloud cover or sunshine (GHI)" if humid else "dew point or relative humidity"
     raise ColdskyError(
@@ -93,12 +95,28 @@ def _source(record: Record, model: ModelFunction, explicit: bool) -> str:
     )
 
 
-def cloud_source(record: Record) -> str:
-    """What gives most hours their cloud. Reports are used wherever there are any."""
+def cloud_source(record: Record, model: ModelFunction) -> str | None:
+    """What gives most hours their cloud, if anything can."""
+    if _is_cloudless(model):
+        return NO_CLOUD
     sunny = _sunshine_can_serve(record)
-    if "opaque_cover" in record.values and (mostly_reported(record) or not sunny):
+    if sunny and not mostly_reported(record):
+        return SUNSHINE_CLOUD
+    if sunny and _takes(model, "clear_sky_index"):
+        return BOTH_WITNESSES if _takes(model, "opaque_cover") else SUNSHINE_CLOUD
+    if "opaque_cover" in record.values:
         return REPORTED_CLOUD
-    return SUNSHINE_CLOUD if sunny else NO_CLOUD
+    if _takes(model, "temperature_swing") and out_of_daylight(record).all():
+        return HUMIDITY_CLOUD
+    return None
+
+
+def _is_cloudless(model: ModelFunction) -> bool:
+    return isinstance(model, Model) and model.cloud is CLOUD_TERMS["none"]
+
+
+def _takes(model: ModelFunction, name: str) -> bool:
+    return isinstance(model, Model) and model.takes(name)
 
 
 def _has(record: Record, name: str) -> bool:
@@ -109,8 +127,8 @@ def _sunshine_can_serve(record: Record) -> bool:
     return _has(record, "dew_point") and extremes(record.values.get("ghi", np.zeros(1)))[1] > 0
 
 
-def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
-    """All that a model may ask for."""
+def model_inputs(record: Record, model: ModelFunction) -> dict[str, np.ndarray]:
+    """All that the model may ask for, as far as the record can give it."""
     weather = dict(record.values)
     weather["solar_time"] = record.solar_time(record.weather_lag)
     weather["daytime"] = record.daytime
@@ -118,29 +136,37 @@ def model_inputs(record: Record, source: str) -> dict[str, np.ndarray]:
     if record.count("standard_pressure_used", np.isnan(pressure)):
         standard = air.standard_pressure(record.site.elevation)
         weather["pressure"] = np.where(np.isnan(pressure), standard, pressure)
-    if source != NO_CLOUD:
-        weather |= _cloud(record)
+    if _takes(model, "temperature_anomaly"):
+        weather |= inversion_inputs(record)
+    if _is_cloudless(model):
+        return weather
+    if "opaque_cover" in weather:
+        weather |= cloud_heights(record)
+    if _takes(model, "daily_clear_sky_index"):
+        weather |= sunshine_inputs(record)
+    elif _takes(model, "clear_sky_index"):
+        index = clear_sky_index(record, record.cos_zenith(record.sun_lag))
+        weather["clear_sky_index"] = through_the_night(record, index)
+    elif has_gaps(record, "opaque_cover") and _sunshine_can_serve(record):
+        weather |= _cloud_from_sunshine(record, weather)
     return weather
 
 
-def _cloud(record: Record) -> dict[str, np.ndarray]:
-    """Reported cloud, and cloud from sunshine in the hours that have no report."""
-    values = record.values
-    if "opaque_cover" not in values:
-        return equivalent_cloud(estimated_cloud_amount(record))
-    cloud = {name: values[name] for name in ("total_cover", "opaque_cover")} | cloud_heights(record)
-    unreported = np.isnan(values["opaque_cover"])
-    if not unreported.any() or not _sunshine_can_serve(record):
-        return cloud
+def _cloud_from_sunshine(record: Record, weather: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The cloud in `weather`, with sunshine's in the hours that have no report."""
     amount = estimated_cloud_amount(record)
-    served = unreported & ~np.isnan(amount)
+    estimated = equivalent_cloud(amount)
+    if "opaque_cover" not in weather:
+        return estimated
+    served = np.isnan(weather["opaque_cover"]) & ~np.isnan(amount)
     if (hours := record.count("cloud_from_sunshine", served)) >= _HOURS_WORTH_A_NOTE:
         record.note(
             "cloud_from_sunshine",
             f"{hours} hours have no report of cloud, so theirs is estimated from sunshine",
         )
-    estimated = equivalent_cloud(amount)
-    return {name: np.where(served, estimated.get(name, 0), cloud[name]) for name in cloud}
+    # Sunshine's cloud is all opaque, so it has nothing in the other layers.
+    names = weather.keys() & {*estimated, *CLOUD_TERMS["martin-berdahl"].optional}
+    return {name: np.where(served, estimated.get(name, 0), weather[name]) for name in names}
 
 
 def equivalent_cloud(amount: np.ndarray) -> dict[str, np.ndarray]:

@@ -11,7 +11,6 @@ from ..physics.clouds import cloud_amount_from_sunshine
 from ..quality.gaps import bridged
 from ..record import Record
 
-LOWEST_SUN = 10.0
 _LONGEST_NIGHT, _HELD_HOURS = 30, 12
 
 _DAYS = np.arange(367)
@@ -58,18 +57,16 @@ def clear_sky_ghi(record: Record) -> np.ndarray:
     return _clear_sky_ghi(record, record.calendar.day_of_year, cos_zenith)
 
 
-def sun_is_high(cos_zenith: np.ndarray) -> np.ndarray:
-    return cos_zenith > np.sin(np.radians(LOWEST_SUN))
-
-
 def clear_sky_index(record: Record, cos_zenith: np.ndarray) -> np.ndarray:
     """k, within 0-1: GHI over the clear sky, scaled to the record. NaN with the sun under 10°."""
-    ghi = record.values["ghi"]
-    lit = np.flatnonzero(sun_is_high(cos_zenith) & ~np.isnan(ghi))
+    index = np.full(len(cos_zenith), np.nan)
+    ghi = record.values.get("ghi", index)
+    lit = np.flatnonzero(sun.is_high(cos_zenith) & ~np.isnan(ghi))
+    if not ghi[lit].any():
+        return index
     day = record.calendar.day_of_year[lit]
     clear = _clear_sky_ghi(record, day, np.minimum(cos_zenith[lit], 1))
     clear *= _brightness(record.clock[lit] // 24, day, ghi[lit], clear).take(day)
-    index = np.full(len(ghi), np.nan)
     index[lit] = np.clip(ghi[lit] / clear, 0, 1)
     return index
 

@@ -1,28 +1,37 @@
 """Each model's error in every measured hour, and its bias and RMSE."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..physics import air, radiation
+from ..physics import air, radiation, sun
 from ..physics.models import named_model
 from ..record import Record
 from ..stations.sky import cloud_source, model_inputs
-from ..stations.sunshine import sun_is_high
 
 POOLED = "pooled"
 _CLEAR_SHARE = 0.95
 
 
-def measured_hours(record: Record) -> pd.DataFrame:
-    """The hours with longwave, temperature and humidity, with all that a model may need."""
-    weather = model_inputs(record, cloud_source(record))
+def measured_hours(record: Record, models: Sequence[str]) -> pd.DataFrame:
+    """The hours with longwave, temperature and humidity.
+
+    They hold all that a clear-sky formula may need, and each model's emissivity under its name.
+    """
+    record = replace(record, counts=Counter(), findings=[])
+    weather = model_inputs(record, named_model("calibrated+none"))
     weather["vapour_pressure"] = air.vapour_pressure(weather["dew_point"])
-    high = sun_is_high(record.cos_zenith(record.sun_lag))
+    for name in models:
+        model = named_model(name)
+        weather[name] = np.full(len(record.time), np.nan)
+        if cloud_source(record, model):
+            weather[name] = model(model_inputs(record, model))
+    high = sun.is_high(record.cos_zenith(record.sun_lag))
     hours = pd.DataFrame(weather).assign(
         station=record.site.id,
-        year=record.calendar.year,
         month=record.calendar.month,
         period=np.where(high, "day", np.where(record.daytime, "twilight", "night")),
         clear=high & (weather["clear"] >= _CLEAR_SHARE),
@@ -33,20 +42,16 @@ def measured_hours(record: Record) -> pd.DataFrame:
 
 def errors(hours: pd.DataFrame, model: str, sky: str) -> pd.DataFrame:
     """Model less measurement, in W/m² and in K of sky temperature, for `clear` or `all` skies."""
-    hours = hours[hours.clear] if sky == "clear" else hours
-    weather = {str(name): hours[name].to_numpy() for name in hours}
-    function = named_model(model)
     if sky == "clear":
-        emissivity = function.clear_emissivity(weather)
-    elif set(function.cloud.inputs) <= set(weather):
-        emissivity = function(weather)
+        hours = hours[hours.clear]
+        emissivity = named_model(model).clear_emissivity(dict(hours))
     else:
-        emissivity = np.full(len(hours), np.nan)
+        emissivity = hours[model]
     modelled, measured = (
-        radiation.sky_temperature(e, weather["air_temperature"])
-        for e in (emissivity, weather["longwave_down"] / weather["emission"])
+        radiation.sky_temperature(e, hours.air_temperature)
+        for e in (emissivity, hours.longwave_down / hours.emission)
     )
-    flux = emissivity * weather["emission"] - weather["longwave_down"]
+    flux = emissivity * hours.emission - hours.longwave_down
     kept = hours[["station", "month", "period", "solar_time", "longwave_down"]]
     return kept.assign(flux=flux, kelvin=modelled - measured).dropna()
 
