@@ -148,6 +148,12 @@ def test_a_false_dew_point_gives_way_to_the_humidity(sky, caplog, dew, told):
     assert told in caplog.text
 
 
+def test_an_infrared_computed_from_a_false_dew_point_goes_with_it(write):
+    wet_bulb = JULY.assign(dew=(JULY.air + JULY.dew) / 2 + 1, **NO_CLOUD)
+    found = coldsky.hourly(write(epw(wet_bulb.assign(infrared=infrared_from(0)))))
+    assert found.sky_source == SUNSHINE
+
+
 def test_humidity_that_is_all_zeros_or_a_fraction_is_refused(sky):
     with pytest.raises(ColdskyError, match="no usable dew point"):
         sky(JULY.assign(dew=0, rh=0))

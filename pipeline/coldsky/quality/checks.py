@@ -8,7 +8,19 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from ..record import Record
-from . import airports, clock, cloud, cover, gaps, humidity, limits, place, radiation, temperature
+from . import (
+    airports,
+    clock,
+    cloud,
+    cover,
+    gaps,
+    humidity,
+    infrared,
+    limits,
+    place,
+    radiation,
+    temperature,
+)
 
 Check: TypeAlias = Callable[[Record], Iterable[str] | None]
 
@@ -46,7 +58,7 @@ CHECKS: dict[str, tuple[Check, ...]] = {
         cover.gaps_in_cover,
         gaps.short_gaps,
         humidity.humidity_from_dew_point,
-        radiation.longwave_ignores_cloud,
+        infrared.longwave_ignores_cloud,
         gaps.part_of_a_year,
     ),
 }

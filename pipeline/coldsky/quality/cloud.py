@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..physics.clouds import energyplus_cloud
 from ..record import Record, extremes
 from .days import correlation, daily_clearness, daily_means
 from .gaps import mostly_reported as mostly_reported
-from .radiation import cloud_effect
+from .infrared import discard
 
 LEAST_MEMORY = 0.2
 """Cover's correlation with the next hour's. Real reports have 0.3 to 0.98, and random digits 0."""
@@ -26,10 +25,10 @@ def cover_without_memory(record: Record) -> Iterator[str]:
     total, opaque = (_memory(record.values.get(name)) for name in _COVERS)
     if total < LEAST_MEMORY or (opaque < LEAST_MEMORY and np.isnan(total)):
         problem = "its cloud cover is random: one hour's says nothing of the next"
-        yield _discard(record, problem, _COVERS)
+        yield discard(record, problem, _COVERS)
     elif opaque < max(LEAST_MEMORY, LEAST_OPAQUE_MEMORY * total):
         problem = "its opaque cover is random: one hour's says little of the next"
-        yield _discard(record, problem, ["opaque_cover"])
+        yield discard(record, problem, ["opaque_cover"])
 
 
 def _memory(cover: np.ndarray | None) -> float:
@@ -60,7 +59,7 @@ def cover_in_wrong_scale(record: Record) -> Iterator[str]:
         problem = "its cloud cover piles up at 8 tenths and never reaches 10, as oktas would"
     else:
         return
-    told = _discard(record, f"{problem}: it is in the wrong scale", _COVERS, invented=False)
+    told = discard(record, f"{problem}: it is in the wrong scale", _COVERS, invented=False)
     yield f"{told}. {record.remedies[name].removesuffix('.')}" if name in record.remedies else told
 
 
@@ -89,7 +88,7 @@ def cover_unrelated_to_sunshine(record: Record) -> Iterator[str]:
         by_hour = np.fmax(by_hour, correlation(cover, values["dhi"][lit] / np.maximum(ghi, 1)))
     if by_hour < LEAST_BY_HOUR:
         problem = f"its cloud cover is unrelated to its own sunshine (correlation {by_hour:.2f})"
-        yield _discard(record, problem, _COVERS)
+        yield discard(record, problem, _COVERS)
 
 
 def opaque_above_total(record: Record) -> Iterator[str]:
@@ -100,21 +99,6 @@ def opaque_above_total(record: Record) -> Iterator[str]:
     share = record.count("opaque_cover_above_total", above) / len(above)
     problem = f"its opaque cover exceeds the total in {100 * share:.0f} % of hours"
     if share > 0.1:
-        yield _discard(record, problem, ["opaque_cover"])
+        yield discard(record, problem, ["opaque_cover"])
     elif share > 0.01:
         yield f"{problem}; those are taken to have that much cloud, all of it opaque"
-
-
-def _discard(
-    record: Record, problem: str, names: tuple[str, ...] | list[str], invented: bool = True
-) -> str:
-    """Remove covers, and a longwave that was computed from them. Returns what to tell the user."""
-    covers = [record.values.pop(name) for name in names if name in record.values]
-    if (effect := cloud_effect(record)) is not None:
-        for cover in covers:
-            by_formula = np.mean(np.abs(effect - energyplus_cloud(1, cover)) < 0.01) > 0.9
-            # Real longwave follows real cover too, in whatever scale, but never an invented one.
-            if by_formula or (invented and correlation(np.diff(effect), np.diff(cover)) > 0.7):
-                del record.values["longwave_down"]
-                return f"{problem}, so neither it nor the infrared computed from it is used"
-    return f"{problem}, so it is not used"

@@ -9,6 +9,7 @@ from ..physics import air
 from ..record import Record, extremes
 from ..variables import VARIABLES
 from .gaps import fill_from, has_gaps
+from .infrared import discard
 from .limits import remedy_for
 
 LARGEST_DISAGREEMENT = 2.0
@@ -45,11 +46,8 @@ def dew_point_against_humidity(record: Record) -> Iterator[str]:
             "its air temperature and dew point agree with its humidity only if they are in °F. "
             + remedy_for(record, "air_temperature")
         )
-    del values["dew_point"]
-    yield (
-        f"its dew point is about {apart:.1f} K from what its relative humidity implies, "
-        "so the humidity is used"
-    )
+    problem = f"its dew point is about {apart:.1f} K from what its relative humidity implies"
+    yield discard(record, problem, ["dew_point"])
 
 
 def _disagreement(temperature: np.ndarray, dew_point: np.ndarray, humidity: np.ndarray) -> float:

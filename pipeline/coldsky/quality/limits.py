@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import ColdskyError
 from ..record import Record, extremes
 from ..variables import VARIABLES, printed_units
+from .infrared import discard
 
 MOST_OUTSIDE_LIMITS = 0.2
 LOWEST_IMPLAUSIBLE_CEILING = 13_000
@@ -87,11 +88,11 @@ def placeholder(record: Record) -> Iterator[str]:
         elif "cloud_height" in values and usual == _CLOUDLESS.get(name):  # noqa: SIM102
             if days < _LONGEST_CLOUDLESS_AT_AN_AIRPORT:
                 continue  # a desert's dry season
-        column = values.pop(name)
+        column = values[name]
         strays = np.count_nonzero(~np.isnan(column) & (column != usual))
         value = "unlimited" if np.isinf(usual) else f"{usual:g}"
         but = f", but for {strays} stray rows" if strays else ""
-        yield f"{name} is always {value}{but}: a placeholder, so it is not used"
+        yield discard(record, f"{name} is always {value}{but}: a placeholder", [name])
 
 
 def _usual(column: np.ndarray) -> float | None:

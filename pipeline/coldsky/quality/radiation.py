@@ -1,15 +1,13 @@
-"""Sunshine and longwave: radiometers that failed, and longwave that was only computed."""
+"""Radiometers that failed."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..errors import ColdskyError, counted
-from ..physics import air, clear_sky
-from ..physics.radiation import black_body
 from ..record import Record, run_starts
 from .days import hours_in_days, noon_sun
-from .gaps import fill_from, has_gaps, mostly_reported
+from .gaps import fill_from, has_gaps
 from .limits import remedy_for
 
 DARK = 5.0
@@ -85,22 +83,3 @@ def _remove(record: Record, name: str, rows: np.ndarray) -> None:
         record.values[name] = np.where(rows, np.nan, record.values[name])
         if np.isnan(record.values[name]).all():
             del record.values[name]
-
-
-def cloud_effect(record: Record) -> np.ndarray | None:
-    """A file's own longwave over Clark and Allen's clear sky, from which most makers compute it."""
-    values = record.values
-    if record.measured or "longwave_down" not in values or "dew_point" not in values:
-        return None
-    clear = clear_sky.clark_allen(values["dew_point"], air.ZERO_CELSIUS)
-    return values["longwave_down"] / (clear * black_body(values["air_temperature"]))
-
-
-def longwave_ignores_cloud(record: Record) -> Iterator[str]:
-    """The clear sky times a constant was computed, and from no cloud."""
-    if mostly_reported(record) or (ratio := cloud_effect(record)) is None:
-        return
-    ratio = ratio[np.isfinite(ratio)]
-    if not len(ratio) or np.mean(np.abs(ratio - np.median(ratio)) < 0.005) > 0.9:
-        del record.values["longwave_down"]
-        yield "its longwave was computed without cloud, so it is not used"
