@@ -72,10 +72,14 @@ def at_sites(sites: Path, atlas: str | None, radiator: Radiator | None = None) -
     from ..readers.sites import read_sites
 
     rows = read_sites(sites)
-    found = _answers(
-        _Atlases(atlas), [_Place(row.lat, row.lon, row.elevation) for row in rows], radiator
-    )
-    return [{"name": row.name} | answer for row, answer in zip(rows, found, strict=True)]
+    places = [_Place(row.lat, row.lon, row.elevation) for row in rows if not row.error]
+    found = iter(_answers(_Atlases(atlas), places, radiator))
+    return [
+        {"name": row.name, "lat": None, "lon": None, "error": row.error}
+        if row.error
+        else {"name": row.name} | next(found)
+        for row in rows
+    ]
 
 
 def _answers(
