@@ -181,7 +181,7 @@ def base_map(
     land = shapely.MultiPolygon()
     if frame is not None and kind != "land":
         land = project(projection, simplified(land_in(view), finest))
-        land = shapely.clip_by_rect(shapely.make_valid(land.geoms), *frame.bounds)
+        land = shapely.clip_by_rect(shapely.make_valid(shapely.get_parts(land)), *frame.bounds)
     return Base(
         projection,
         outline,

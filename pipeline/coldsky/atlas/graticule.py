@@ -8,7 +8,7 @@ import shapely
 from matplotlib.path import Path
 
 from .basemap import Base, project
-from .pen import Pen, as_path
+from .pen import Pen, as_path, joined
 from .style import MUTED, number
 
 _SPACINGS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60)
@@ -62,13 +62,16 @@ def _graticule(base: Base) -> tuple[Path, list[_Tick]]:
 
 def draw_graticule(pen: Pen, base: Base, size: float, with_degrees: bool) -> None:
     lines, ticks = _graticule(base)
-    pen.path(lines, edgecolor="#dcdcdc", lw=0.05 * size, zorder=0.4)
+    pen.path(lines, edgecolor="#dcdcdc", lw=0.05 * size, zorder=0.6)
     if not with_degrees:
         return
     height = 0.9 * size * pen.point
-    written = [(np.inf, np.inf)]
+    written, marks = [(np.inf, np.inf)], []
     for text, x, y, of_meridian in ticks:
-        place = (x, y - 1.45 * height) if of_meridian else (x - 0.8 * height, y - 0.36 * height)
+        place = (x, y - 1.6 * height) if of_meridian else (x - 0.8 * height, y - 0.36 * height)
         if (np.abs(np.subtract(written, place)) > (3.6 * height, height)).any(axis=1).all():
             written.append(place)
+            end = (x, y - 0.4 * height) if of_meridian else (x - 0.4 * height, y)
+            marks.append(np.array([(x, y), end]))
             pen.text(*place, text, 0.9 * size, ha="center" if of_meridian else "right", color=MUTED)
+    pen.path(joined(marks), edgecolor=MUTED, lw=0.07 * size, clip_on=False)

@@ -60,13 +60,14 @@ def _map_figure(
     base = base_of(grid, across if single else across / 3)
     columns = _columns(len(months), base.aspect, bool(page_height))
     rows = -(-len(months) // columns)
-    for_degrees = em * np.array((3.2, 1.2) if single and base.frame is not None else (0, 0))
+    # Room for the degrees round a frame
+    before, after, under = em * np.array((3, 1, 1.2) if single and base.frame else (0, 0, 0))
     head = margin + em * (1.8 * len(title) + 0.4)
     key = margin + em * (len(small_print) + 0.6)
     bar = key + em * (2.6 if width > 62 * em else 4.4) + (2.1 * em if in_colour else 0)
-    foot = bar + (2.1 * em if in_colour else 0) + for_degrees[1]
+    foot = bar + (2.1 * em if in_colour else 0) + under
     heading = 0 if single else 1.9 * em
-    panel_width = across - for_degrees[0] if single else 0.96 * across / columns
+    panel_width = across - before - after if single else 0.96 * across / columns
     panel_height = panel_width * min(base.aspect, _TALLEST)
     if page_height:
         panel_height = min(panel_height, (page_height - head - foot) / rows - heading)
@@ -81,7 +82,7 @@ def _map_figure(
         size *= 0.8
     for index, month in enumerate(months):
         row, column = divmod(index, columns)
-        left = margin + for_degrees[0] + column * across / columns
+        left = margin + before + column * across / columns
         bottom = height - head - (row + 1) * (panel_height + heading + spare)
         box = (left, bottom, left + panel_width, bottom + panel_height)
         if with_axes:

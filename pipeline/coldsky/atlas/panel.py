@@ -1,6 +1,7 @@
 """Draws one month of one variable: the land, the field, the stations and the insets."""
 
 import numpy as np
+import shapely
 
 from ..stations.sky import PYRGEOMETER
 from .arrays import Arrays
@@ -24,9 +25,9 @@ def draw_panel(pen: Pen, base: Base, subject: Subject, size: float, detailed: bo
     """`size` is the labels' font size. Returns the things drawn that need explaining."""
     atlas = subject.atlas
     region, *insets = atlas.regions_shown()
+    pen.path(base.land, facecolor="#f5f5f5", edgecolor="#b0b0b0", lw=0.05 * size, zorder=0.5)
     if base.frame is not None:
         draw_graticule(pen, base, size, detailed)
-    pen.path(base.land, facecolor="#f5f5f5", edgecolor="#b0b0b0", lw=0.05 * size, zorder=0.5)
     drawn = _draw_grid(pen, base, atlas.grid, subject, size, detailed, 1.0 if detailed else 1.7)
     if region.startswith("box:"):  # the field covers the sea, so only these lines show the coast
         pen.path(base.land, edgecolor=INK, lw=0.22 * size, alpha=0.45, zorder=2)
@@ -51,7 +52,8 @@ def _draw_grid(
     if (stations := subject.atlas.stations) and subject.maps.stations and with_dots:
         shown = stations.rows(subject.atlas.is_in(grid.attrs["region"]))
         places = places_of(base, shown["lat"], shown["lon"])
-        within = ((base.bounds[:2] < places) & (places < base.bounds[2:])).all(axis=1)
+        edge = shapely.box(*base.bounds) if base.frame is None else base.frame
+        within = shapely.contains_xy(edge, places)
         is_measured = shown["sky_source"] == PYRGEOMETER
         modelled, measured = places[within & ~is_measured], places[within & is_measured]
     dots = arranged(modelled, size * pen.point)
