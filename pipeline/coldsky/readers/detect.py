@@ -99,7 +99,8 @@ def describe(path: str, tables: Sequence[Table], identifier: str = "") -> Table:
 
     The file's row in a table of sites overrides what is said of all files, but not of some.
     """
-    merged, for_some = Table(), {}
+    merged = Table()
+    for_some: dict[str, Any] = {}
     for entry in tables:
         if isinstance(entry, SiteRow):
             continue
@@ -111,7 +112,7 @@ def describe(path: str, tables: Sequence[Table], identifier: str = "") -> Table:
                 given[key] = getattr(merged, key) | getattr(entry, key)
             merged = replace(merged, **given)
     if row := row_for(path, identifier, [entry for entry in tables if isinstance(entry, SiteRow)]):
-        of_site = {"id": row.name} | _given(row)
+        of_site: dict[str, Any] = {"id": row.name} | _given(row)
         merged = replace(merged, **{k: v for k, v in of_site.items() if k not in for_some})
     return merged
 

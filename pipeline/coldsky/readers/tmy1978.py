@@ -65,18 +65,17 @@ def read(text: Text, first_row: int) -> Record:
     time = clock.from_fields(text, clock.full_year(stamp.pop("year")), *stamp.values())
     offset = float(sun.meridian_offset(site.lon, site.utc_offset))
     time -= round(offset) * HOUR
-    facts = {"typical": True, "whole_years": True}
+    sun_lag = 0.5 + offset - round(offset)
     return build_record(
-        text, site, "tmy1978", time, values, sun_lag=0.5 + offset - round(offset), **facts
+        text, site, "tmy1978", time, values, typical=True, whole_years=True, sun_lag=sun_lag
     )
 
 
 def _site(wban: str, table: Table) -> Site:
-    if table.utc_offset is not None:
-        table = replace(table, utc_offset=standard_offset(table.utc_offset, np.zeros(1)))
     listing = files("coldsky").joinpath("data/wban.csv").read_text().splitlines()
     for number, name, state, lat, lon, elevation, zone in csv.reader(listing):
         if number == wban:
             known = Site(wban, name, float(lat), float(lon), float(elevation), float(zone), state)
             return replace(known, id=table.id or wban, **table.place())
-    return described_site(table, wban, table.utc_offset)
+    zone = None if table.utc_offset is None else standard_offset(table.utc_offset, np.zeros(1))
+    return described_site(table, wban, zone)

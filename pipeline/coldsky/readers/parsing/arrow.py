@@ -53,7 +53,7 @@ def _whole(column: "pa.ChunkedArray") -> "pa.Array":
 
 def _as_numpy(array: "pa.Array", dtype: type) -> np.ndarray:
     """A copy of an array's values. pyarrow's own `to_numpy` imports pandas, which is slow."""
-    values = np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))
+    values: np.ndarray = np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))
     return values[array.offset :].copy()
 
 

@@ -65,7 +65,8 @@ def units_rows(text: Text, headings: int) -> tuple[dict[int, str], int]:
 
     A logger writes a row of units and then one of what it did, such as `Avg`. Neither has a number.
     """
-    delimiter, found, first_row = text.head[headings].delimiter, {}, headings + 1
+    delimiter, first_row = text.head[headings].delimiter, headings + 1
+    found: dict[int, str] = {}
     for line in text.head[first_row : first_row + 3]:
         cells = line.cells(delimiter)
         if any(_NUMBER_OR_DATE.match(cell) for cell in cells):
