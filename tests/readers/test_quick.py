@@ -69,3 +69,9 @@ def test_a_cell_lost_in_one_row_is_not_made_up_by_another():
 def test_only_columns_that_nothing_needs_are_skipped(kind):
     whole, spared = (read_record("x", TEXTS[kind].encode(), spare=s) for s in ((), ["wind_speed"]))
     assert whole.values.keys() - spared.values.keys() == {"wind_speed"}
+
+
+def test_blank_lines_and_spare_delimiters_are_passed_over():
+    data = HEADER + b"1,2\r\n\r\n3,4,,,\r\n,,,\r\n5,6,"
+    cells = quick.locate(data, len(HEADER), ",", 2, [0, 1])
+    assert [quick.numbers(data, cells[i]).tolist() for i in (0, 1)] == [[1, 3, 5], [2, 4, 6]]

@@ -62,8 +62,7 @@ def read_records(
         text = decode(base_name(path), content)
     except NotText as error:
         raise UnknownFormat(str(error)) from None
-    text.spare = [name for name in ("wind_speed", "wind_direction") if name in spare]
-    text.describe = partial(describe, path, tables)
+    text.spare, text.describe = spare, partial(describe, path, tables)
     own_export = unknown.is_own_export(text)
     if own_export and not named:
         raise NotWeather("it holds coldsky's own results")

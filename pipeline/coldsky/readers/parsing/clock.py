@@ -29,13 +29,18 @@ def from_fields(
     text: Text, year: np.ndarray, month: np.ndarray, day: np.ndarray, hours: np.ndarray
 ) -> np.ndarray:
     """Stamps from numeric columns, in a typical year whose year column may mean little."""
+    # Dates are worked out once for each run of rows of one day.
+    is_new = (day[1:] != day[:-1]) | (month[1:] != month[:-1]) | (year[1:] != year[:-1])
+    starts = np.flatnonzero(np.append(True, is_new))
+    rows = np.diff(starts, append=len(day))
+    year, month, day = year[starts], month[starts], day[starts]
     leap_day = (month == 2) & (day == 29)
     if ((year >= 0) & (year < 100)).all() and (year > 1).any():
         year = full_year(year)
     elif not ((year >= _FIRST_YEAR) & (year <= _LAST_YEAR)).any():
         year = np.full(len(year), 2004.0 if leap_day.any() else 2001.0)
         text.note("assumed_year", f"it gives no real year, so the hours are dated {year[0]:.0f}")
-    for common in np.unique(year[leap_day & (year % 4 > 0)]):
+    for common in sorted(set(year[leap_day & (year % 4 > 0)])):
         leap = common - common % 4
         if not ((year == leap) & (month == 2)).any():
             year = np.where((year == common) & (month == 2), leap, year)
@@ -43,7 +48,7 @@ def from_fields(
                 "assumed_year", f"February {common:.0f} has 29 days, so it is dated {leap:.0f}"
             )
     in_day = np.where((hours >= 0) & (hours <= 24), np.round(hours * HOUR), np.nan)
-    return midnights(year, month, day) + in_day
+    return midnights(year, month, day).repeat(rows) + in_day
 
 
 def full_year(year: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -105,19 +106,18 @@ def _quickly(
 
 def _stamp_cells(data: bytes, cells: quick.Cells) -> dict[str, quick.Cells] | None:
     """The parts of the stamps, if each differs from the first in nothing but its digits."""
-    end, length = cells.ends[0], cells.lengths[0]
-    first = data[end - length : end]
-    if (cells.lengths != length).any() or not first.isascii():
+    found = quick.characters_of(data, cells, quick.LONGEST_LABEL)
+    if found is None or not found[1].all() or not (first := found[0][:, 0].tobytes()).isascii():
         return None
-    characters, starts = np.frombuffer(data, np.uint8), cells.ends - length
-    for place, character in enumerate(first):
-        found = characters[place:].take(starts)
-        if not (found - ord("0") < 10 if chr(character).isdigit() else found == character).all():
-            return None
-    if not (match := STAMP.match(first.decode())) or not match["time"]:
+    shapes = np.where(found[0] - ord("0") < 10, 0, found[0])
+    match = STAMP.match(first.decode())
+    if not match or not match["time"] or (shapes != shapes[:, :1]).any():
         return None
     return {
-        name: quick.Cells(starts + match.end(name), np.full(len(starts), len(match[name])))
+        name: cells._replace(
+            ends=cells.ends - (len(first) - match.end(name)),
+            lengths=np.full_like(cells.lengths, len(match[name])),
+        )
         for name in STAMP_PARTS
     }
 
@@ -215,6 +215,7 @@ _GROUPED = re.compile(r"-?\d{1,3}([.,\s])\d{3}(?!\1)([.,])\d+")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
+@lru_cache(maxsize=65536)  # weather repeats its values
 def plain_number(cell: str, decimal: str) -> str | None:
     """A number as Python spells it: empty if it is missing, and None if it cannot be read."""
     if cell in arrow.MISSING:

@@ -14,14 +14,20 @@ from .text import Labels
 
 _LINE_FEED, _RETURN, _BLANK, _ZERO, _POINT, _MINUS = b"\n\r 0.-"
 _LONGEST_NUMBER = 9  # so that its digits fit in 32 bits
-_LONGEST_LABEL = 32
+LONGEST_LABEL = 32
+_LONGEST_LINE = 30_000  # so that a place in it fits in 16 bits
+_MOST_ODD_LINES = 100
+_CACHED_BYTES = 2**18
+_ONE = np.uint64(1)
 _DIVISORS = np.outer([1.0, -1.0], 10 ** np.arange(_LONGEST_NUMBER)).ravel()
 
 
 class Cells(NamedTuple):
-    """Where one column's cells lie in the data."""
+    """Where one column's cells lie in the data. Small integers are several times as fast."""
 
+    line_starts: np.ndarray
     ends: np.ndarray
+    """Counted from the start of each line."""
     lengths: np.ndarray
 
 
@@ -32,21 +38,55 @@ def locate(
     if data.find(b'"', start) >= 0:
         return None
     characters = np.frombuffer(data, np.uint8)
-    line_ends = np.flatnonzero(characters[start:] == _LINE_FEED) + start
+    line_feeds, marks = _marks(characters, (_LINE_FEED, ord(delimiter)))
+    line_ends = _marked(line_feeds)
+    line_ends = line_ends[line_ends.searchsorted(start) :]
     if not data.endswith(b"\n"):
         line_ends = np.append(line_ends, len(data))
     line_starts = np.append(start, line_ends[:-1] + 1)
-    marks = np.packbits(characters == ord(delimiter), bitorder="little")  # a bit for each byte
-    marks = np.append(marks, np.zeros(16 - len(marks) % 8, np.uint8))
-    if (np.diff(_marks_before(marks, np.append(line_starts, len(data)))) != width - 1).any():
+    delimiters = np.diff(_marks_before(marks, np.append(line_starts, len(data))))
+    lengths = line_ends - line_starts
+    if width - 1 in columns:
+        lengths[characters.take(line_ends - 1) == _RETURN] -= 1
+    if len(odd := np.flatnonzero(delimiters != width - 1)):
+        if len(odd) > _MOST_ODD_LINES:
+            return None
+        kept = np.ones(len(lengths), bool)
+        for row in odd:  # a blank line, or one with delimiters to spare at its end, is no harm
+            cells = data[line_starts[row] : line_ends[row]].rstrip(b"\r").split(delimiter.encode())
+            kept[row] = any(cells)
+            if kept[row] and (len(cells) < width or any(cells[width:])):
+                return None
+            lengths[row] = len(b",".join(cells[:width]))
+        line_starts, lengths = line_starts[kept], lengths[kept]
+    if lengths.max() > _LONGEST_LINE:
         return None
     wanted = {i for column in columns for i in (column - 1, column) if 0 <= i < width - 1}
-    if (ends := _delimiters(marks, line_starts, wanted)) is None:
+    if (after := _after_delimiters(marks, line_starts, wanted)) is None:
         return None
-    ends[-1] = line_starts - 1
-    if width - 1 in columns:
-        ends[width - 1] = np.where(characters[line_ends - 1] == _RETURN, line_ends - 1, line_ends)
-    return {i: Cells(ends[i], ends[i] - ends[i - 1] - 1) for i in columns}
+    after[-1] = np.zeros(len(line_starts), np.uint16)
+    after[width - 1] = lengths.astype(np.uint16) + 1
+    return {i: Cells(line_starts, after[i] - 1, after[i] - after[i - 1] - 1) for i in columns}
+
+
+def _marks(characters: np.ndarray, sought: tuple[int, ...]) -> np.ndarray:
+    """For each sought character a bit for every byte, set where it stands. Zeros follow."""
+    marks = np.zeros((len(sought), len(characters) // 64 * 8 + 24), np.uint8)
+    for start in range(0, len(characters), _CACHED_BYTES):
+        block = characters[start : start + _CACHED_BYTES]
+        for row, character in zip(marks, sought, strict=True):
+            bits = np.packbits(block == character, bitorder="little")
+            row[start // 8 :][: len(bits)] = bits
+    return marks
+
+
+def _marked(marks: np.ndarray) -> np.ndarray:
+    """The offsets of marks that are few."""
+    filled = np.flatnonzero(marks != 0)
+    eights = marks.take(filled)
+    if np.bitwise_count(eights).max(initial=0) > 1:
+        return np.flatnonzero(np.unpackbits(marks, bitorder="little"))
+    return 8 * filled + np.bitwise_count(eights - 1)
 
 
 def _marks_before(marks: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -55,44 +95,47 @@ def _marks_before(marks: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return through_word.take(word) - np.bitwise_count(words.take(word) >> bit)
 
 
-def _delimiters(
+def _after_delimiters(
     marks: np.ndarray, line_starts: np.ndarray, wanted: set[int]
 ) -> dict[int, np.ndarray] | None:
-    """In each line, the offsets of the delimiters with the `wanted` numbers, counted from 0."""
+    """How far into each line the delimiters with the `wanted` numbers end, the first being 0."""
     words = np.ndarray(len(marks) - 7, "<u8", marks, 0, (1,))  # the 64 marks from each eighth
-    found, number, offsets, last = {}, 0, line_starts, max(wanted, default=-1)
+    found, number, last = {}, 0, max(wanted, default=-1)
+    passed = np.zeros(len(line_starts), np.uint16)
     while number <= last:
         # The marks of the next 57 to 64 bytes of each line. Each step clears the lowest.
-        window, before = words[offsets >> 3] >> (offsets & 7).astype(np.uint64), offsets - 1
+        offsets = line_starts + passed
+        window = words[offsets >> 3] >> (offsets & 7).view(np.uint64)
         steps = min(int(np.bitwise_count(window).min()), last + 1 - number)
         if not steps:
             return None  # a cell is longer than the window
         for steps_left in range(steps - 1, -1, -1):
-            less_one = window - 1
+            less_one = window - _ONE
             if number in wanted or not steps_left:
-                found[number] = before + np.bitwise_count(window ^ less_one)
+                found[number] = passed + np.bitwise_count(window ^ less_one)
             window &= less_one
             number += 1
-        offsets = found[number - 1] + 1
+        passed = found[number - 1]
     return found
 
 
-def _characters(data: bytes, cells: Cells, longest: int) -> tuple[np.ndarray, np.ndarray] | None:
+def characters_of(data: bytes, cells: Cells, longest: int) -> tuple[np.ndarray, np.ndarray] | None:
     """The cells' characters, aligned on the right, by place and row; and which places they fill."""
     places = max(int(cells.lengths.max()), 1)
-    if places > longest or cells.ends[0] < places:
+    if places > longest or cells.line_starts[0] + cells.ends[0] < places:
         return None
-    everything, firsts = np.frombuffer(data, np.uint8), cells.ends - places
+    everything = np.frombuffer(data, np.uint8)
+    firsts = cells.line_starts + (cells.ends.view(np.int16) - np.int16(places))
     characters = np.empty((places, len(firsts)), np.uint8)
     for place in range(places):
-        everything[place:].take(firsts, out=characters[place], mode="clip")
+        everything[place:].take(firsts, out=characters[place], mode="wrap")
     from_right = np.arange(places, 0, -1, dtype=np.uint8)[:, None]
     return characters, from_right <= cells.lengths.astype(np.uint8)
 
 
 def numbers(data: bytes, cells: Cells) -> np.ndarray | None:
     """A column of plain decimals such as -12.5, with NaN for an empty cell."""
-    if (found := _characters(data, cells, _LONGEST_NUMBER)) is None:
+    if (found := characters_of(data, cells, _LONGEST_NUMBER)) is None:
         return None
     characters, filled = found
     digits = characters - _ZERO
@@ -131,7 +174,7 @@ def _joined(digits: np.ndarray, bases: np.ndarray | None = None) -> np.ndarray:
 
 
 def labels(data: bytes, cells: Cells) -> Labels | None:
-    if (found := _characters(data, cells, _LONGEST_LABEL)) is None:
+    if (found := characters_of(data, cells, LONGEST_LABEL)) is None:
         return None
     characters, filled = found
     characters[~filled] = _BLANK
@@ -143,5 +186,7 @@ def labels(data: bytes, cells: Cells) -> Labels | None:
         words = np.full((len(cells.ends), 8), _BLANK, np.uint8)
         words[:, : len(characters)] = characters.T
         distinct, rows = np.unique(words.view(np.uint64).ravel(), return_inverse=True)
-    texts = np.ascontiguousarray(distinct).view(f"S{max(len(characters), 8)}").ravel().tolist()
-    return Labels([text.decode(errors="replace").strip() for text in texts], rows)
+    texts = np.ascontiguousarray(distinct).view(f"S{max(len(characters), 8)}").ravel()
+    return Labels(
+        b"\n".join(np.strings.strip(texts).tolist()).decode(errors="replace").split("\n"), rows
+    )
