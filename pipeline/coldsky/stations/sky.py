@@ -7,8 +7,7 @@ import numpy as np
 from ..errors import ColdskyError
 from ..physics import air, clouds, radiation
 from ..physics.models import CLOUD_TERMS, DEFAULT_MODEL, Model, ModelFunction, named_model
-from ..quality.cloud import mostly_reported
-from ..quality.gaps import has_gaps
+from ..quality.gaps import has_gaps, mostly_reported
 from ..record import Record, extremes
 from .calibrated import inversion_inputs, out_of_daylight, sunshine_inputs
 from .cloud_heights import cloud_heights

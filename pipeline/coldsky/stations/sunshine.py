@@ -80,20 +80,18 @@ def _brightness(
     days, or with none that can have been clear, takes the value of the seasons around it.
     """
     _, first, hours = np.unique(date, return_index=True, return_counts=True)
-    if len(first) < _FEWEST_DAYS:
-        return np.ones(len(_DAYS))
     ratio = np.add.reduceat(ghi, first) / np.add.reduceat(clear, first)
     live = np.flatnonzero((hours >= _FEWEST_HOURS_A_DAY) & (ratio > _DEAD_SENSOR))
     live = live[np.argsort(ratio[live])]
+    rising, days = ratio[live], day[first[live]]
+    seen = np.bincount(days, minlength=len(_DAYS)) > 0
     middles, clearest = [], []
-    for middle, in_season in zip(_MONTH_MIDDLES, _IN_SEASON[:, day[first[live]]], strict=True):
-        rising = ratio[live[in_season]]
-        if (
-            len(rising) >= _FEWEST_DAYS
-            and (top := rising[len(rising) * 95 // 100]) > _SUNLESS_SEASON
-        ):
-            middles.append(middle)
-            clearest.append(top)
+    for middle, in_season in zip(_MONTH_MIDDLES, _IN_SEASON, strict=True):
+        if np.count_nonzero(in_season & seen) >= _FEWEST_DAYS:
+            of_season = rising[in_season[days]]
+            if (top := of_season[len(of_season) * 95 // 100]) > _SUNLESS_SEASON:
+                middles.append(middle)
+                clearest.append(top)
     if max(clearest, default=0) < _SUNLESS_RECORD:
         return np.ones(len(_DAYS))
     return np.interp(_DAYS, middles, clearest, period=366) / _USUAL_CLEAREST
