@@ -126,6 +126,8 @@ class Record:
     """Its cloud is from a ceilometer, which sees none that is thin or high."""
     clear: bool = False
     """Its samples were chosen for their clear sky."""
+    monthly: bool = False
+    """Its rows are monthly means, which can only check an atlas."""
     remedies: dict[str, str] = field(default_factory=dict)
     """By variable, how the user can say that it is in another unit, if the format allows that."""
     weather_lag: float = 0.0

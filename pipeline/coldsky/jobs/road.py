@@ -43,6 +43,8 @@ class Route:
     """Variables that no result depends on."""
     with_flags: Callable[[Record], Record] | None = None
     """Adds variables that can be told only from the samples, before those are averaged."""
+    takes_months: bool = False
+    """Whether `finish` also takes a record of monthly means."""
 
 
 Pieces: TypeAlias = dict[Site, list[Piece]]
@@ -141,6 +143,8 @@ def _read_entry(
 
 def _take(route: Route, record: Record, outcome: Outcome) -> tuple[Site, Record | Piece] | None:
     """Finish a whole station, or return the piece of one."""
+    if record.monthly and not route.takes_months:
+        raise NotWeather("it holds monthly means, which only `coldsky validate --atlas` can use")
     if not (corrected := _corrected(route, record, outcome)):
         return None
     record = checked(corrected, "samples")
@@ -181,7 +185,8 @@ def _finish(route: Route, record: Record, outcome: Outcome) -> None:
             outcome.reason = f"its years, {year[0]} to {year[-1]}, lie outside the period"
             return
         hours = hours.select(wanted)
-    hours = checked_hours(hours)
+    if not hours.monthly:
+        hours = checked_hours(hours)
     try:
         outcome.result = route.finish(hours, outcome)
     except ColdskyError as error:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..record import Record, extremes
 from .days import correlation, daily_clearness, daily_means
-from .gaps import mostly_reported as mostly_reported
 from .infrared import discard
 
 LEAST_MEMORY = 0.2
