@@ -57,7 +57,7 @@ def plot_map(
     if month is not None and month not in range(1, 13):
         raise UsageError(f"the month must be 1 to 12, or None for the year, not {month!r}.")
     if hasattr(atlas, "data_vars"):
-        contents = Atlas.of(atlas, variables=[variable])  # type: ignore[arg-type]
+        contents = Atlas.of(atlas, variables=[variable, "air_temperature"])  # type: ignore[arg-type]
         netcdf.check_format(
             "the Dataset", contents.grid.attrs, "region" in contents.grid.attrs, "grid"
         )

@@ -180,8 +180,9 @@ def base_map(
         view = _seen_in(frame, projection, view)
     land = shapely.MultiPolygon()
     if frame is not None and kind != "land":
-        land = project(projection, simplified(land_in(view), finest))
-        land = shapely.clip_by_rect(shapely.make_valid(shapely.get_parts(land)), *frame.bounds)
+        # Part by part, since neighbours in one geometry would be merged.
+        land = project(projection, shapely.get_parts(simplified(land_in(view), finest)))
+        land = shapely.clip_by_rect(shapely.make_valid(land), *frame.bounds)
     return Base(
         projection,
         outline,

@@ -5,6 +5,7 @@ import json
 import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
@@ -12,10 +13,10 @@ from matplotlib.figure import Figure
 
 from ..settings import Maps
 from ..version import __version__
+from . import captions
 from .arrays import Arrays
-from .captions import credit, describe_radiator, error_text, heading
 from .charts import station_figure
-from .contents import Atlas, Subject
+from .contents import Atlas, Subject, total_uncertainty
 from .maps import map_figure
 from .places import paper_stations
 from .style import MUTED, file_metadata, house_style, title_of
@@ -28,7 +29,7 @@ _CHARTS, _CHARTS_ON_A_PAGE = 8, 2
 
 def atlas_pdf(atlas: Atlas, maps: Maps) -> bytes:
     buffer = io.BytesIO()
-    metadata = file_metadata("pdf") | {"Title": heading(atlas.grid)}
+    metadata = file_metadata("pdf") | {"Title": captions.heading(atlas.grid)}
     with house_style(), PdfPages(buffer, metadata=metadata) as pdf:
         for number, page in enumerate(_pages(atlas, replace(maps, width=_WIDTH)), 1):
             page.text(0.965, 0.025, str(number), size=8, color=MUTED, ha="right")
@@ -80,11 +81,11 @@ def _spread_of_climates(atlas: Atlas) -> list[Arrays]:
 def _method_page(atlas: Atlas, units: str) -> Figure:
     grid = atlas.grid
     page = Figure(figsize=(_WIDTH, _HEIGHT))
-    page.text(0.06, 0.92, heading(grid), size=19, weight="bold", va="top")
+    page.text(0.06, 0.92, captions.heading(grid), size=19, weight="bold", va="top")
     page.text(
         0.06,
         0.868,
-        f"{credit(grid)} Made with coldsky {__version__}.",
+        f"{captions.credit(grid)} Made with coldsky {__version__}.",
         size=10,
         color=MUTED,
         va="top",
@@ -92,10 +93,10 @@ def _method_page(atlas: Atlas, units: str) -> Figure:
     for left, sections in ((0.06, _method(grid)), (0.53, _accuracy(atlas))):
         top = 0.80
         for name, body in sections.items():
-            text = textwrap.fill(body, 63)
+            text = textwrap.fill(body, 68)
             page.text(left, top, name, size=11, weight="bold", va="top")
-            page.text(left, top - 0.028, text, size=10, va="top", linespacing=1.4)
-            top -= 0.055 + 0.0228 * (text.count("\n") + 1)
+            page.text(left, top - 0.028, text, size=9, va="top", linespacing=1.4)
+            top -= 0.055 + 0.0207 * (text.count("\n") + 1)
             if name == "Accuracy of the maps":
                 top = _score_table(page, atlas, units, left, top + 0.008)
     return page
@@ -104,27 +105,30 @@ def _method_page(atlas: Atlas, units: str) -> Figure:
 def _score_table(page: Figure, atlas: Atlas, units: str, left: float, top: float) -> float:
     grid = atlas.grid
     scores = json.loads(grid.attrs["cross_validation"])
-    rows = [("", "RMS error", "Inside 90 %")]
+    rows = [("", "RMS error", "Inside 90 %", "Total")]
     for name in (_DEPRESSION, *_SHEETS):
         if name in scores:
-            error = error_text(grid, name, atlas.months(name, Maps()), units)
-            title = title_of(name, grid.attrs["cool_sky_threshold"], units).replace(
-                "sky temperature", "sky"
-            )
-            rows.append((title, error, f"{scores[name]['percent_inside_90']:.0f} %"))
-    for row in rows:
-        for text, x, side in zip(row, (0, 0.335, 0.42), ("left", "right", "right"), strict=True):
-            page.text(
-                left + x,
-                top,
-                text,
-                size=8.5,
-                ha=side,
-                va="top",
-                weight="normal" if row[0] else "bold",
-            )
-        top -= 0.021
+            error = captions.error_text(grid, name, atlas.months(name, Maps()), units)
+            title = title_of(name, grid.attrs["cool_sky_threshold"], units)
+            inside = f"{scores[name]['percent_inside_90']:.0f} %"
+            total = _usual_total(atlas, name, units)
+            rows.append((title.replace("sky temperature", "sky"), error, inside, total))
+    for title, *figures in rows:
+        style: dict[str, Any] = {"size": 7.5, "va": "top", "weight": "normal" if title else "bold"}
+        page.text(left, top, title, **style)
+        for text, x in zip(figures, (0.295, 0.365, 0.43), strict=True):
+            page.text(left + x, top, text, ha="right", **style)
+        top -= 0.02
     return top - 0.022
+
+
+def _usual_total(atlas: Atlas, variable: str, units: str) -> str:
+    """The RMS of the total uncertainty, over the map and the months that it shows."""
+    total = total_uncertainty(atlas.grid, variable)
+    if total is None:
+        return "unknown"
+    shown = total[[month - 1 for month in atlas.months(variable, Maps())] or slice(None)]
+    return captions.spread_text(float(np.sqrt(np.nanmean(shown**2))), variable, units)
 
 
 def _method(grid: Arrays) -> dict[str, str]:
@@ -142,13 +146,13 @@ def _method(grid: Arrays) -> dict[str, str]:
         "which emits only at 8–14 µm, sees a far colder sky. Net longwave loss is that of a "
         "horizontal black surface at air temperature. The radiator's net power also counts "
         "the sunlight that it absorbs, over all hours. "
-        + describe_radiator(grid.attrs["radiator"]),
+        + captions.describe_radiator(grid.attrs["radiator"]),
         "Method": f"{model} The hours are averaged by month; a month under 60 % complete is left "
         f"out. The stations' values are kriged onto cells of {step * 60:.3g} arc minutes, with a "
         "trend in elevation and position, and with more weight for stations of like height and "
         "like nearness to the sea. The surface does not pass through each station, because a "
         "typical month is one real month with weather of its own. Contours are smoothed for "
-        "drawing; the grid file is not.",
+        f"drawing; the grid file is not. {captions.sky_sources(grid)}",
         "Sources": "M. Martin and P. Berdahl, Characteristics of infrared sky radiation in the "
         "United States, Solar Energy 33 (1984). Outlines: US Census Bureau and Natural Earth. "
         "Terrain: Mapzen, from USGS, NOAA and other open data, by way of pvlib.",
@@ -161,9 +165,10 @@ def _accuracy(atlas: Atlas) -> dict[str, str]:
         "from the others. The table gives the error, and how many values fell inside their 90 % "
         "interval. The stated uncertainty is that of one station's typical month, so it is larger "
         "than that of the long-term climate.",
-        "Accuracy of the model": "These errors do not include the sky model's own. Martin and "
-        "Berdahl put that at up to about 2 K in a monthly mean for theirs, and other published "
-        "models differ from it by several kelvin.",
+        "Accuracy of the model": "The RMS error leaves out the sky model's own. "
+        f"{captions.about_total_uncertainty(atlas.grid)} The table's total is one standard "
+        "deviation, over the whole map and its months. "
+        + captions.cold_caution(atlas, _DEPRESSION, [None]),
         "Reading the maps": "Hatching marks terrain above the highest station, "
         f"{atlas.grid.attrs['highest_station']:,.0f} m. There the map shows the value for that "
         "height, and is an extrapolation. Mountains and coasts vary over shorter distances than "

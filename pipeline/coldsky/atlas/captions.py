@@ -7,10 +7,15 @@ import numpy as np
 
 from ..errors import counted
 from ..geography import regions
+from ..grid.model_error import TOO_COLD, too_cold
 from ..variables import MONTH_NAMES, VARIABLES
 from .arrays import Arrays
-from .contents import Subject, scores
+from .contents import Atlas, Subject, scores, total_uncertainty
 from .style import base_name, in_units, unit_label
+
+_OF_THE_WEATHER = ("air_temperature", "ghi")
+_SUMMER = (6, 7, 8)
+_METHOD = "Kriged with elevation, and smoothed for drawing. Equal-area projection."
 
 
 def heading(grid: Arrays) -> str:
@@ -45,17 +50,56 @@ def credit(grid: Arrays) -> str:
 def sky_sources(grid: Arrays) -> str:
     """How many of the grid's stations rest on each source. A format-1 grid does not say."""
     counts = json.loads(grid.attrs.get("sky_sources", "{}"))
-    parts = [f"{source} at {counted(count, 'station')}" for source, count in counts.items()]
-    return f"Sky: {'; '.join(parts)}." if parts else ""
+    parts = [f"{source} ({counted(count, 'station')})" for source, count in counts.items()]
+    sentence = f"Sky: {'; '.join(parts)}." if parts else ""
+    if len(kinds := json.loads(grid.attrs.get("sources", "{}"))) > 1:
+        reference = next(kind for kind, about in kinds.items() if about["reference"])
+        sentence += f" {len(kinds)} kinds of file are pooled at the level of {reference}."
+    return sentence
+
+
+def cold_caution(atlas: Atlas, variable: str, months: Sequence[int | None]) -> str:
+    """A warning if the model is far off at any station shown, in any of these months."""
+    grid, model = atlas.grid, atlas.grid.attrs["model"]
+    if base_name(variable) in _OF_THE_WEATHER:
+        return ""
+    if not grid.is_monthly(variable):
+        months = _SUMMER
+    source = atlas.stations or grid  # without its stations, a grid's cells stand for them
+    if "air_temperature" not in source:
+        return ""
+    held = source["month"].ravel().tolist() if None in months else months
+    cold = np.any([too_cold(model, source.of_month("air_temperature", m)) for m in held], axis=0)
+    if not atlas.stations:
+        return TOO_COLD if cold.any() else ""
+    cold &= np.char.startswith(atlas.stations["sky_source"].astype(str), "model")
+    cold &= np.any([atlas.is_in(region) for region in atlas.regions_shown()], axis=0)
+    return f"Too cold at {counted(int(cold.sum()), 'station')}. {TOO_COLD}" if cold.any() else ""
+
+
+def about_total_uncertainty(grid: Arrays) -> str:
+    model = grid.attrs["model"]
+    if total_uncertainty(grid, "sky_temperature_depression") is None:
+        return (
+            f"The total uncertainty is unknown, because the model {model} has not been scored "
+            "against measurement."
+        )
+    return (
+        f"The total uncertainty adds the error of the model {model}, which was measured at flux "
+        "towers and is larger in the cold. It includes the towers' own error."
+    )
 
 
 def caption(subject: Subject, months: Sequence[int | None]) -> list[str]:
     """Its paragraphs."""
-    grid = subject.atlas.grid
-    method = "Kriged with elevation, and smoothed for drawing. Equal-area projection."
-    paragraphs = [f"{credit(grid)} {sky_sources(grid)}", f"{method} {_error(subject, months)}"]
-    if base_name(subject.variable) == "radiator_cooling_power":
-        paragraphs.insert(1, describe_radiator(grid.attrs["radiator"]))
+    grid, variable = subject.atlas.grid, subject.variable
+    is_radiator = base_name(variable) == "radiator_cooling_power"
+    paragraphs = [
+        f"{credit(grid)} {_error(subject, months)}",
+        describe_radiator(grid.attrs["radiator"]) if is_radiator else "",
+        f"{sky_sources(grid)} {_METHOD}",
+        cold_caution(subject.atlas, variable, months),
+    ]
     return [paragraph.strip() for paragraph in paragraphs if paragraph]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..geography import regions, sphere
+from ..grid.model_error import model_error
 from ..settings import Maps
 from .arrays import Arrays, remembered
 from .style import Scale, base_name, in_units, make_scale
@@ -134,6 +135,13 @@ def warm_months(lat: float) -> tuple[int, ...]:
 
 def scores(grid: Arrays, variable: str) -> dict[str, Any]:
     return json.loads(grid.attrs["cross_validation"]).get(base_name(variable), {})
+
+
+def total_uncertainty(grid: Arrays, variable: str) -> np.ndarray | None:
+    """The gridding's error and the sky model's together. None if the model has not been scored."""
+    emissivity = json.loads(grid.attrs["radiator"])["emissivity"]
+    own = model_error(grid.attrs["model"], variable, grid, emissivity)
+    return None if own is None else np.hypot(grid[f"{variable}_uncertainty"], own)
 
 
 def supports_contours(grid: Arrays, variable: str) -> bool:

@@ -56,6 +56,8 @@ def _map_figure(
     name = dated(name, subject._replace(month=months[0])) if single else name
     title = _wrapped([name], across, 1.4 * font * 1.12)
     small_print = _wrapped(caption(subject, months), across, 0.75 * font)
+    # Only some months are too cold, but the maps of a series are all of one size.
+    lines = max(len(small_print), len(_wrapped(caption(subject, [None]), across, 0.75 * font)))
 
     base = base_of(grid, across if single else across / 3)
     columns = _columns(len(months), base.aspect, bool(page_height))
@@ -63,7 +65,7 @@ def _map_figure(
     # Room for the degrees round a frame
     before, after, under = em * np.array((3, 1, 1.2) if single and base.frame else (0, 0, 0))
     head = margin + em * (1.8 * len(title) + 0.4)
-    key = margin + em * (len(small_print) + 0.6)
+    key = margin + em * (lines + 0.6)
     bar = key + em * (2.6 if width > 62 * em else 4.4) + (2.1 * em if in_colour else 0)
     foot = bar + (2.1 * em if in_colour else 0) + under
     heading = 0 if single else 1.9 * em
@@ -100,7 +102,7 @@ def _map_figure(
         y = height - margin - em * (1.1 + 1.7 * index)
         page.text(margin, y, line, 1.4 * font, weight="bold")
     for index, line in enumerate(small_print, 1):
-        y = margin + em * (len(small_print) - index + 0.15)
+        y = margin + em * (lines - index + 0.15)
         page.text(margin, y, line, 0.75 * font, color=MUTED)
     draw_key(page, subject, drawn, (margin, key, width - margin, bar), font)
     box = (0.17 * width, bar, 0.83 * width, bar + 0.9 * em)

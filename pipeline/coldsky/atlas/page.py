@@ -18,7 +18,7 @@ from ..variables import MONTH_NAMES, VARIABLES
 from . import captions
 from .arrays import Arrays
 from .basemap import Base, base_map, borders_in, extent_of, land_in, simplified
-from .contents import Atlas, supports_contours
+from .contents import Atlas, supports_contours, total_uncertainty
 from .panel import INSET_EXTENTS, INSET_PLACES
 from .pen import pieces_of
 from .places import station_label
@@ -57,7 +57,7 @@ def _packed(values: np.ndarray, decimals: int) -> Json:
 
 def _lines(shape: shapely.Geometry) -> Json:
     """Lines, or the rings of polygons."""
-    parts = shapely.get_parts(shapely.segmentize(shape, 1))
+    parts = shapely.segmentize(shapely.get_parts(shape), 1)
     pieces = pieces_of(shapely.get_rings(parts) if shape.area else parts)
     lon, lat = np.concatenate([np.empty((0, 2)), *pieces]).T
     return {"lengths": list(map(len, pieces)), "lon": _packed(lon, 3), "lat": _packed(lat, 3)}
@@ -137,7 +137,7 @@ def _values(atlas: Atlas, grids: list[Arrays | None], name: str, units: str) -> 
 
     def field(grid: Arrays) -> Json:
         used = np.isfinite(grid["elevation"])
-        total = None
+        total = total_uncertainty(grid, name)
         return {
             "value": pack(grid[name][:, used], name),
             "uncertainty": pack(grid[spread][:, used], spread),
@@ -167,7 +167,7 @@ def _variable(atlas: Atlas, grids: list[Arrays | None], name: str, maps: Maps) -
         "decimals": VARIABLES[name].decimals,
         "levels": scale.levels.tolist(),
         "colours": [to_hex(colour) for colour in scale.colours],
-        "cautions": [""] * 12,
+        "cautions": [captions.cold_caution(atlas, name, [month]) for month in range(1, 13)],
     }
     if name == "radiator_cooling_power":
         variable["note"] = captions.describe_radiator(atlas.grid.attrs["radiator"])
@@ -220,7 +220,7 @@ def atlas_page(atlas: Atlas, maps: Maps) -> bytes:
             f"{captions.credit(grid)} {captions.sky_sources(grid)} At left-out stations the "
             f"monthly depression is in error by {error} RMS."
         ),
-        "TOTAL": html.escape("It leaves out the sky model's own error."),
+        "TOTAL": html.escape(captions.about_total_uncertainty(grid)),
         # Escaped, so that no station's name can end the script element.
         "DATA": json.dumps(_data(atlas, maps), separators=(",", ":")).replace("<", "\\u003c"),
         "SCRIPT": "\n".join(web.joinpath(name).read_text("utf-8") for name in _SCRIPTS),

@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Task: TypeAlias = Callable[[], dict[str, bytes]]
-_MOST_CHARTS_BY_DEFAULT = 24
+MOST_CHARTS_BY_DEFAULT = 24
 
 
-def _files(stem: str, figure: "Figure", maps: Maps) -> dict[str, bytes]:
+def picture_files(stem: str, figure: "Figure", maps: Maps) -> dict[str, bytes]:
     return {f"maps/{stem}.{kind}": as_bytes(figure, kind, maps.dpi) for kind in maps.formats}
 
 
@@ -37,14 +37,16 @@ def _map(
     from .maps import map_figure
 
     subject = Subject(atlas, variable, None, atlas.scale(variable, maps), maps)
-    return _files(stem, map_figure(subject, months), maps)
+    return picture_files(stem, map_figure(subject, months), maps)
 
 
 def _chart(stem: str, station: Arrays, maps: Maps) -> dict[str, bytes]:
     from .charts import station_figure
 
     size = (max(maps.width, 7), max(maps.width, 7) * 0.45)
-    return _files(stem, station_figure([station], size, maps.units, maps.style == "colour"), maps)
+    return picture_files(
+        stem, station_figure([station], size, maps.units, maps.style == "colour"), maps
+    )
 
 
 def series_tasks(atlas: Atlas, variable: str, maps: Maps) -> tuple[list[Task], list[str]]:
@@ -71,7 +73,7 @@ def chart_tasks(stations: Arrays, has_grid: bool, maps: Maps) -> tuple[list[Task
     if maps.charts is None:
         others = np.arange(len(stations["station"]))
         others = others[stations["sky_source"] == PYRGEOMETER] if has_grid else others
-        rows = paper_stations(stations) + others[:_MOST_CHARTS_BY_DEFAULT].tolist()
+        rows = paper_stations(stations) + others[:MOST_CHARTS_BY_DEFAULT].tolist()
     for wanted in maps.charts or ():
         try:
             rows.append(find_station(stations, wanted))
