@@ -164,7 +164,8 @@ def test_a_year_in_utc_stays_a_whole_year_without_february_29(write, dated, minu
 
 
 def test_an_nsrdb_sample_on_the_hour_belongs_to_the_hour_that_it_ends(write):
-    hours = coldsky.read_weather(write(sam(year(year=2021, minute=0), minutes=True)))
+    text = sam(year(year=2021, minute=0), minutes=True)
+    hours = coldsky.read_weather(write(text.replace("GHI,DNI,DHI", "a,b,c")))
     assert str(hours.local_time.values[0]) == "2021-01-01T01:00:00" and hours.weather_lag == 0
     assert hours.air_temperature.values == approx(np.roll(year().air, -1))
 
