@@ -8,6 +8,7 @@ from ..physics import air, clouds
 from ..record import DAYS_IN_MONTH, Record, run_starts
 from ..settings import Radiator
 from .cooling import hourly_cooling
+from .years import monthly_reach
 
 MONTH_COMPLETENESS = 0.6
 DEPRESSION_BINS = np.arange(-0.5, 31)
@@ -15,7 +16,7 @@ THRESHOLDS = np.arange(10.0, 27)
 PERCENTILES = {"sky_temperature_p05": 0.05, "sky_temperature_p50": 0.5, "sky_temperature_p95": 0.95}
 YEARLY = (
     "sky_emissivity", "sky_temperature", "sky_temperature_depression", "air_temperature",
-    "cool_sky_percent", "valid_hours",
+    "cool_sky_percent", "valid_hours", "cloud_reach",
 )  # fmt: skip
 _SUMMER = slice(5, 8)
 
@@ -159,6 +160,7 @@ def _yearly(
 ) -> dict[int, np.ndarray]:
     if record.typical:
         return {}
+    means = means | {"cloud_reach": monthly_reach(record.values.get("cloud_reach"), periods.starts)}
     years = {int(year): np.full((len(YEARLY), 12), np.nan) for year in periods.year}
     for i, (year, month) in enumerate(zip(periods.year, periods.month, strict=True)):
         years[year][:, month - 1] = [means[name][i] for name in YEARLY]
