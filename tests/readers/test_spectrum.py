@@ -44,9 +44,9 @@ def reduce(write):
 @pytest.fixture(scope="module")
 def expected():
     sun = pvlib.spectrum.get_reference_spectra()["global"]
-    sun = sun[sun.index >= 300]
+    sun = sun.loc[300:2500]
     absorbed = np.trapezoid(sun * film(sun.index.values / 1000), sun.index)
-    wavelength = np.arange(2.5005, 25, 0.001)
+    wavelength = np.arange(4.0005, 25, 0.001)
     heat, inside = physics.planck(wavelength, 20), abs(wavelength - 10.5) < 2.5
     sampled = np.interp(wavelength, BOTH, film(BOTH))
     emissivities = (np.average(sampled, weights=heat * band) for band in (inside, ~inside))

@@ -26,7 +26,7 @@ log = logging.getLogger("coldsky")
 
 
 def for_point(arguments: Mapping[str, Any]) -> Radiator | None:
-    """None if nothing is given. It is checked by hand, since pydantic is slow to import."""
+    """None if nothing is given. It is checked by hand, since pydantic is slow to start."""
     given = {key: value for key, value in arguments.items() if value is not None}
     for key, value in given.items():
         if key in _FILES:

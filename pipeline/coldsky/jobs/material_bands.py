@@ -6,7 +6,7 @@ from functools import cache
 from importlib.util import find_spec
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,8 +15,11 @@ from ..errors import ColdskyError
 from ..physics.spectral import WINDOW, planck
 from ..readers.spectrum import SAY_COLUMNS, Curve, read_spectrum
 
+Ranges: TypeAlias = list[tuple[float, float]]
+
+_SOLAR = (0.3, 2.5)
 _REFERENCE_TEMPERATURE = 20.0
-_STEPS = np.geomspace(0.28, 100, 6000)
+_STEPS = np.geomspace(0.3, 100, 6000)
 """Where the weights are sampled: a thousandth of a wavelength apart."""
 _SHORTFALL = 1.02
 """A scan may stop this far short of a band's end, as one in even steps of wavenumber does."""
@@ -27,9 +30,10 @@ log = logging.getLogger("coldsky")
 
 class Band(NamedTuple):
     title: str
-    needed: tuple[tuple[float, float], ...]
-    """What a spectrum must span."""
     weight: Callable[[np.ndarray], np.ndarray]
+    extent: Ranges
+    needed: Ranges
+    """The part of it that a spectrum must span."""
 
 
 @cache
@@ -43,25 +47,19 @@ def _solar_spectrum() -> np.ndarray:
 def _sunlight(wavelength: np.ndarray) -> np.ndarray:
     """The ASTM G173 global spectrum."""
     nanometres, irradiance = _solar_spectrum()
-    return np.interp(1000 * wavelength, nanometres, irradiance, left=0, right=0)
+    return np.interp(1000 * wavelength, nanometres, irradiance)
 
 
-def _in_window(wavelength: np.ndarray) -> np.ndarray:
-    return (wavelength > WINDOW[0]) & (wavelength < WINDOW[1])
-
-
-def _heat_inside(wavelength: np.ndarray) -> np.ndarray:
-    return np.where(_in_window(wavelength), planck(wavelength, _REFERENCE_TEMPERATURE), 0)
-
-
-def _heat_outside(wavelength: np.ndarray) -> np.ndarray:
-    return np.where(_in_window(wavelength), 0, planck(wavelength, _REFERENCE_TEMPERATURE))
+def _heat(wavelength: np.ndarray) -> np.ndarray:
+    return planck(wavelength, _REFERENCE_TEMPERATURE)
 
 
 _BANDS = {
-    "solar_reflectance": Band("the solar band", ((0.3, 2.5),), _sunlight),
-    "emissivity": Band("the window", (WINDOW,), _heat_inside),
-    "outside_emissivity": Band("the window's two sides", ((5, 8), (13, 15)), _heat_outside),
+    "solar_reflectance": Band("the solar band", _sunlight, [_SOLAR], [_SOLAR]),
+    "emissivity": Band("the window", _heat, [WINDOW], [WINDOW]),
+    "outside_emissivity": Band(
+        "the window's two sides", _heat, [(4, 8), (13, 100)], needed=[(5, 8), (13, 15)]
+    ),
 }
 
 
@@ -97,7 +95,7 @@ def three_numbers(
 
 
 def _refusal(files: Sequence[str], spectrum: Curve, lacking: list[str]) -> str:
-    def listed(ranges: Sequence[tuple[float, float]]) -> str:
+    def listed(ranges: Ranges) -> str:
         return " and ".join(f"{first:.4g}-{last:.4g} µm" for first, last in ranges)
 
     bands = " or ".join(f"{_BANDS[k].title} ({listed(_BANDS[k].needed)})" for k in lacking)
@@ -128,7 +126,7 @@ def _absorptance(curves: Sequence[Curve], band: Band) -> float | None:
     return float(np.mean(means))
 
 
-def _measured_ranges(curve: Curve) -> list[tuple[float, float]]:
+def _measured_ranges(curve: Curve) -> Ranges:
     """The stretches of a curve between its holes."""
     parts = np.split(curve.wavelength, np.flatnonzero(_holes(curve)) + 1)
     return [(part[0], part[-1]) for part in parts]
@@ -165,9 +163,13 @@ def _joined(curves: Sequence[Curve]) -> Curve:
 
 def _mean(curve: Curve, band: Band) -> float:
     """∫ a w dλ / ∫ w dλ over what was measured, so that the rest counts as being like it."""
-    edges = np.unique(np.concatenate([_STEPS, WINDOW, curve.wavelength]))
+    edges = np.unique(np.concatenate([_STEPS, *band.extent, curve.wavelength]))
     middles = (edges[1:] + edges[:-1]) / 2
-    measured = np.any([(middles > a) & (middles < b) for a, b in _measured_ranges(curve)], axis=0)
-    weights = np.where(measured, band.weight(middles) * np.diff(edges), 0)
-    mean = np.average(np.interp(middles, curve.wavelength, curve.absorptance), weights=weights)
+    used = _within(middles, band.extent) & _within(middles, _measured_ranges(curve))
+    absorptance = np.interp(middles[used], curve.wavelength, curve.absorptance)
+    mean = np.average(absorptance, weights=band.weight(middles[used]) * np.diff(edges)[used])
     return float(np.clip(mean, 0, 1))
+
+
+def _within(wavelength: np.ndarray, ranges: Ranges) -> np.ndarray:
+    return np.any([(wavelength > first) & (wavelength < last) for first, last in ranges], axis=0)
