@@ -15,6 +15,7 @@ from ..settings import Radiator
 from ..variables import HOURLY, TIME_ATTRIBUTES, attributes
 from .monthly import DEPRESSION_BINS, THRESHOLDS, YEARLY, Statistics
 from .station import Station
+from .years import WITH_SPREAD, spread, spread_attributes
 
 COORDINATES = ("name", "lat", "lon", "elevation")
 _FORMAT_NAMES = {"tmy1978": "1978 TMY", "table": "tables", "solargis": "Solargis"}
@@ -77,6 +78,10 @@ def station_table(stations: Sequence[Station], threshold: float) -> Table:
         for name, values in zip(YEARLY, yearly, strict=True):
             dimensions = ("station", "year", "month")
             table[f"yearly_{name}"] = (dimensions, values, attributes(name, threshold))
+        for name in WITH_SPREAD:
+            values = spread(table[f"yearly_{name}"][1], table["yearly_cloud_reach"][1])
+            about = spread_attributes(name, threshold)
+            table[f"{name}_spread"] = (("station", "month"), values.astype(np.float32), about)
     return table | {name: ((name,), values, attributes(name)) for name, values in axes.items()}
 
 
@@ -116,7 +121,10 @@ def read_stations(name: str | Path) -> tuple[list[Station], dict[str, Any]]:
         if dimensions[:1] == ("station",)
         and "year" not in dimensions
         and values.dtype == np.float32
+        and not key.endswith("_spread")  # it follows from the yearly values
     ]
+    if "year" in columns:  # format 1 has no reach
+        columns.setdefault("yearly_cloud_reach", np.nan * columns["yearly_valid_hours"])
     stations = []
     for i, identifier in enumerate(columns["station"].tolist()):
         place = (float(columns[key][i]) for key in ("lat", "lon", "elevation", "utc_offset"))
