@@ -94,9 +94,9 @@ SAVED = {
     "a missing value": [PLAIN.replace("\n1.5,0.03000", "\n1.5,#N/A")],
     "more columns": [
         table(
-            "um,emissivity std,emissivity,reflectance,T",
+            "um,Sun (W/m2/nm),emissivity std,emissivity,reflectance,T",
             *(BOTH, film(BOTH), 1 - film(BOTH)),
-            row="{},0.01,{},{},0.001",
+            row="{},1.2,0.01,{},{},0.001",
         )
     ],
 }
@@ -114,6 +114,7 @@ REFUSED = {
     "none of 'um', 'value' is plainly emissivity": with_heading("um,value"),
     "none of 'um', 'Absorbance' is plainly": with_heading("um,Absorbance"),
     "none of 'um', '1 - Reflectance' is plainly": with_heading("um,1 - Reflectance"),
+    r"none of 'um', 'Emissivity \(a.u.\)' is plainly": with_heading("um,Emissivity (a.u.)"),
     "none of 'um', '%T' is plainly": with_heading("um,%T"),
     "is not plainly in nm, µm or cm-1": with_heading("Wavelength (Å),%R", UV_VIS),
     "says per cent, but its largest value is 0.93": with_heading("um,Emissivity (%)"),

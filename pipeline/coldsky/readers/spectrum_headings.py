@@ -15,11 +15,18 @@ _QUANTITIES = {
     "reflectance": r"reflect|^\W*(r|ρ|refl)\W*$",
     "transmittance": r"transmi|^\W*(t|τ)\W*$",
 }
-_NOT_THE_QUANTITY = r"\b(std|stdev|sd|dev|deviation|err|error|sigma|uncertainty|log)\b|^\W*1\s*[-/]"
+_NOT_THE_QUANTITY = (
+    r"\b(std|stdev|sd|dev|deviation|err|error|sigma|uncertainty)\b"
+    r"|\b(log|db|a\.u|arb|normali[sz]ed|counts|intensity)\b|^\W*1\s*[-/]"
+)
+_AXIS_NAMES = {
+    "wavelength": r"wave ?lengths?|lambda|λ|\bwv?l\b",
+    "wavenumber": r"wave ?numbers?|\bwn\b",
+}
 _AXIS_UNITS = {
     "nm": r"\b(nm|nanomet[er]+s?)\b(?!\W*1)",
     "µm": r"(μm|\bum|\bmicrons?|\bmicromet[er]+s?)\b(?!\W*1)",
-    "cm-1": r"\bcm\W*-\s*1|1\s*/\s*cm\b",
+    "cm-1": r"\bcm\W*1|1\s*/\s*cm\b",
 }
 _SCALES = {"%": r"%|\bper ?cent|\bpct\b", "fraction": r"\bfraction|[(\[](-|1|0\W+1)[)\]]"}
 
@@ -36,20 +43,19 @@ def heading_of(text: str) -> Heading:
     text = " ".join(text.split())
     # NFKC makes "cm⁻¹" plain, and the micro sign a Greek mu.
     words = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text)).lower().replace("_", " ")
-    if re.search(_NOT_THE_QUANTITY, words) and not _matching(_AXIS_UNITS, words):
-        return Heading(text)
     if quantities := _matching(_QUANTITIES, re.sub(_SCALES["fraction"], "", words)):
-        if len(quantities) > 1:
+        if len(quantities) > 1 or re.search(_NOT_THE_QUANTITY, words):
             return Heading(text)
         return Heading(text, quantities[0], next(iter(_matching(_SCALES, words)), ""))
-    units = _matching(_AXIS_UNITS, words)
-    if len(units) == 1:
-        return Heading(text, "wavenumber" if units == ["cm-1"] else "wavelength", units[0])
+    if len(units := _matching(_AXIS_UNITS, words)) == 1:
+        # Other things have these units too: a thickness, a bandwidth, a flux for each nm.
+        name = re.sub(_AXIS_UNITS[units[0]], "", words)
+        if re.search("|".join(_AXIS_NAMES.values()), name) or not re.search(r"[a-z]{2}", name):
+            return Heading(text, "wavenumber" if units == ["cm-1"] else "wavelength", units[0])
     name, unknown_unit = split_heading(words)
-    if re.fullmatch(r"\W*wave ?numbers?", name):
-        return Heading(text, "wavenumber", unknown_unit)
-    if re.fullmatch(r"\W*(wave ?lengths?|lambda|λ|wl|wvl)", name):
-        return Heading(text, "wavelength", unknown_unit)
+    for kind, pattern in _AXIS_NAMES.items():
+        if re.fullmatch(rf"\W*({pattern})", name):
+            return Heading(text, kind, unknown_unit)
     return Heading(text)
 
 

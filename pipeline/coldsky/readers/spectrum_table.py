@@ -1,6 +1,7 @@
 """The table of numbers in a spectrum's file, among an instrument's notes, and its headings."""
 
 import re
+from contextlib import suppress
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
@@ -40,7 +41,9 @@ def find_table(text: Text) -> Table:
     # An instrument's settings may hold two numbers too, but they begin with a name, as the rows of
     # most tables do not, or stand alone.
     data = [_is_data(row) for row in rows]
-    unnamed = [_is_data(row) and not row[0][:1].isalpha() for row in rows]
+    unnamed = [
+        is_data and not row[0][:1].isalpha() for is_data, row in zip(data, rows, strict=True)
+    ]
     if 2 * sum(unnamed) > sum(data):
         data = unnamed
     paired = [i for i, pair in enumerate(pairwise(data)) if all(pair)]
@@ -65,7 +68,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return sum(bool(_FIGURE.fullmatch(cell)) for cell in cells) >= 2
+    return len(list(filter(_FIGURE.fullmatch, cells))) >= 2
 
 
 def _begins_with_figure(cells: list[str]) -> bool:
@@ -103,6 +106,9 @@ def numbers(table: Table, column: int) -> np.ndarray:
     cells = [cell.rstrip("% ") for cell in table.cells(column)]
     figures = "".join(cell for row in table.rows[:_SAMPLE_LINES] for cell in row)
     decimal = "," if figures.count(",") > figures.count(".") else "."
+    if decimal == ".":
+        with suppress(ValueError):  # a tidy column is read at once
+            return np.array(cells, float)
     values = np.empty(len(cells))
     for i, cell in enumerate(cells):
         if (plain := plain_number(cell, decimal)) is None:
