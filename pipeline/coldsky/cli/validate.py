@@ -6,11 +6,25 @@ from typer import Argument, Option
 
 from .. import api
 from .console import figure, print_table, printable
-from .flags import Atlas, Models, Out, Scheduler, Strict, Workers, with_logging, with_table_flags
+from .flags import (
+    Atlas,
+    Models,
+    Out,
+    Period,
+    Scheduler,
+    Sites,
+    Strict,
+    Workers,
+    with_logging,
+    with_table_flags,
+)
 
 Measured = Annotated[
     list[str],
-    Argument(metavar="INPUT...", help="SURFRAD files, tables with longwave_down, or a workflow."),
+    Argument(
+        metavar="INPUT...",
+        help="Files of SURFRAD or flux towers, tables with longwave_down, or a workflow.",
+    ),
 ]
 Clear = Annotated[bool | None, Option("--clear", help="Every row of the tables is of a clear sky.")]
 
@@ -23,6 +37,8 @@ def validate(
     models: Models = None,
     atlas: Atlas = None,
     clear: Clear = None,
+    period: Period = None,
+    sites: Sites = None,
     strict: Strict = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -38,14 +54,19 @@ def validate(
         models=models or (),
         atlas=atlas,
         scheduler=scheduler,
+        period=period,
+        sites=sites,
         strict=strict or None,
         workers=workers,
         tables=[table] if table else None,
     )
-    print_validation(tables)
+    if "validation" in tables:
+        print_models(tables)
+    if "atlas-scores" in tables:
+        print_atlas_check(tables)
 
 
-def print_validation(tables: dict[str, Any]) -> None:
+def print_models(tables: dict[str, Any]) -> None:
     scores = tables["validation"]
     station = "pooled" if (scores.station == "pooled").any() else scores.station.iloc[0]
     whole = scores[(scores.station == station) & (scores.month == "all")]
@@ -69,6 +90,21 @@ def print_validation(tables: dict[str, Any]) -> None:
                 else "not scored"
             )
             print(f'model = "{fit.model}"  # {printable(fit.station)}, {fit.form}: {unseen}')
-    if len(check := tables.get("atlas-check", ())):
-        print("\nMonthly depression in K, atlas against measurement:")
-        print_table([list(check.columns), *check.to_numpy(object).tolist()])
+
+
+def print_atlas_check(tables: dict[str, Any]) -> None:
+    if "validation" in tables:
+        print()
+    if len(tables["atlas-scores"]) == 1:
+        months = tables["atlas-check"].loc[:, "station":"difference"]
+        print("Monthly depression in K, atlas against measurement:")
+        print_table([list(months.columns), *months.to_numpy(object).tolist()])
+        print()
+    print("The atlas's monthly depression less the measured one:")
+    rows = [
+        [r.station, r.months, figure(r.bias), figure(r.rms), figure(r.percent_inside_90, 0)]
+        for r in tables["atlas-scores"].itertuples()
+    ]
+    print_table(
+        [["Station", "Months", "Bias K", "RMS K", "% inside the total 90 % interval"], *rows]
+    )
