@@ -1,0 +1,76 @@
+"""How unusual each real month was: unusual.csv, a chart for each station, and maps of months."""
+
+import logging
+from contextlib import suppress
+from dataclasses import replace
+from operator import call
+
+import numpy as np
+
+from .. import netcdf
+from ..atlas.arrays import Arrays
+from ..atlas.pictures import Task
+from ..atlas.unusual import chart_tasks, difference_tasks, month_tasks
+from ..errors import counted
+from ..export.tables import frame_csv
+from ..grid import unusual
+from ..grid.build import grid_file
+from ..grid.fitted import FittedAtlas
+from ..grid.network import DEPRESSION, TooFewStations
+from ..runtime.execution import Runner
+from ..runtime.outputs import Outputs
+from ..settings import Settings
+
+TABLE = "unusual.csv"
+_FEW_PICTURES = 6
+
+log = logging.getLogger("coldsky")
+
+
+def run_unusual(
+    settings: Settings, outputs: Outputs, runner: Runner
+) -> tuple[list[str], list[str]]:
+    """The names of the files written, and the notes. stations.nc must hold real years."""
+    stations = Arrays.read(outputs.folder / "stations.nc", "stations.nc")
+    if np.isnan(stations[f"yearly_{DEPRESSION}"]).all():
+        return [], []
+    log.info("unusual: comparing each month with the usual")
+    atlas = FittedAtlas.open(settings.atlas)
+    # Another model's difference would pass for weather.
+    same_model = atlas.attrs["model"] == stations.attrs["model"]
+    by_observers = atlas.name == netcdf.BUILTIN
+    by_atlas = unusual.usual_by_atlas(stations, atlas if same_model else None, by_observers)
+    table = unusual.unusual_table(stations, by_atlas)
+    outputs.write(TABLE, frame_csv(table))
+
+    source, written, notes = atlas.attrs["source"], [TABLE], []
+    if alone := table.station[table.compared_with == ""].nunique():
+        fault = "does not reach there" if same_model else f"is by the model {atlas.attrs['model']}"
+        notes.append(
+            f"{TABLE} has no usual for some months of {counted(alone, 'station')}: a normal needs "
+            f"{unusual.FEWEST_YEARS} other years, and the atlas {atlas.name} {fault}. "
+            "Name another with --atlas"
+        )
+    tasks = chart_tasks(table, stations, source, settings.maps)
+    shared = unusual.shared_months(stations, by_atlas[DEPRESSION])
+    tasks += _map_tasks(stations, shared, source, settings)
+    for files in runner.map(call, tasks, "unusual", len(tasks) < _FEW_PICTURES):
+        for name, content in files.items():
+            outputs.write(name, content)
+        written += files
+    return written, notes
+
+
+def _map_tasks(
+    stations: Arrays, shared: unusual.SharedMonths, source: str, settings: Settings
+) -> list[Task]:
+    def gridded(values: np.ndarray) -> Arrays:
+        network = unusual.network_holding(stations, values)
+        table, attrs = grid_file(network, stations.attrs, replace(settings.grid, insets=False))
+        return Arrays(netcdf.values_of(table), attrs)
+
+    tasks, maps = [], settings.maps
+    with suppress(TooFewStations):
+        tasks += month_tasks(gridded(shared.depression), stations, shared, maps)
+        tasks += difference_tasks(gridded(shared.less_atlas), stations, shared, source, maps)
+    return tasks
