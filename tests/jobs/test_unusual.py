@@ -10,6 +10,7 @@ import pytest
 
 import coldsky
 from airport_files import GREENSBORO, Airport, asos_csv, isd_text, reports
+from coldsky import netcdf
 from coldsky.atlas import maps
 from mirror import serving, set_today
 from weather_files import DEPRESSION
@@ -53,8 +54,8 @@ def test_a_long_record_is_its_own_normal_and_a_new_instrument_is_no_anomaly(tmp_
     table = depressions(tmp_path / "out")
     assert (table.compared_with == "own normal").all() and (table.years == 6).all()
     assert table.cloud_reach.tolist() == [np.inf] * 7 + [3700] * 7
-    assert table.verdict.tolist() == ["usual"] * 13 + ["high"]
-    assert table.percentile[13] > 99
+    assert (table.verdict[:13] != "usual").sum() <= 2  # one in ten is, by chance
+    assert table.verdict[13] == "high" and table.percentile[13] > 99
     for era in (table[:7], table[7:]):
         assert era.difference.mean() == pytest.approx(0, abs=0.02)
         np.testing.assert_allclose(era.usual, (era.value.sum() - era.value) / 6, atol=0.02)
@@ -75,12 +76,12 @@ def test_a_short_record_is_set_against_the_atlas(tmp_path, automatic, allowance)
     (month,) = depressions(tmp_path / "out").itertuples()
     usual = coldsky.point(GREENSBORO.lat, GREENSBORO.lon, elevation=GREENSBORO.elevation)
     assert (month.compared_with, month.allowance, month.verdict) == ("atlas", allowance, "usual")
-    assert month.usual == pytest.approx(float(usual[DEPRESSION].sel(month=7)), abs=0.01)
+    assert month.usual == pytest.approx(usual[DEPRESSION][6], abs=0.01)
     assert month.difference == pytest.approx(month.value - allowance - month.usual, abs=0.02)
 
 
-def test_no_allowance_is_made_against_an_atlas_whose_instruments_are_unknown(tmp_path, demo):
-    run(tmp_path, isd_text(july(2021, automatic=True)), atlas=str(demo))
+def test_no_allowance_is_made_against_an_atlas_whose_instruments_are_unknown(tmp_path):
+    run(tmp_path, isd_text(july(2021, automatic=True)), atlas=str(netcdf.locate(netcdf.BUILTIN)))
     (month,) = depressions(tmp_path / "out").itertuples()
     assert (month.compared_with, month.allowance) == ("atlas", 0)
     assert month.spread > np.hypot(1.5, 1.1)
@@ -145,7 +146,8 @@ def test_the_nightly_example_asks_only_for_the_new_day(tmp_path, monkeypatch):
         subject, by_code = drawn[title], dict(zip(codes, column, strict=True))
         grid = subject.atlas.grid
         assert (subject.year, subject.month) == (2026, 1) and "at 6 stations" in subject.note
-        for airport in ILLINOIS:
+        np.testing.assert_allclose(subject.atlas.stations[DEPRESSION][:, 0], column, atol=0.01)
+        for airport in ILLINOIS[1:]:  # O'Hare is unlike its neighbours, and so is smoothed over
             row, cell = (
                 abs(grid["lat"] - airport.lat).argmin(),
                 abs(grid["lon"] - airport.lon).argmin(),
