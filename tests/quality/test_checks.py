@@ -192,6 +192,11 @@ def test_pressure_reduced_to_sea_level(write, caplog, writer):
     assert mean(found) == approx(mean(expected), abs=1e-3) and "to sea level" in caplog.text
 
 
+def test_a_summit_that_claims_to_be_at_sea_level(write, caplog):
+    coldsky.read_weather(write(epw(JULY[:24], lat=49.23, lon=19.98, elevation=1, zone=1)))
+    assert "the terrain at 49.23, 19.98" in caplog.text
+
+
 @pytest.mark.parametrize(("late", "days"), [(1, 7), (6, 31), (-2, 14)])
 def test_a_wrong_clock_does_not_pass_for_cloud(sky, caplog, late, days):
     hours = JULY.assign(**NO_CLOUD)[: 24 * days]

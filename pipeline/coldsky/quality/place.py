@@ -56,6 +56,7 @@ def elevation_against_terrain(sites: Sequence[Site]) -> dict[int, Finding]:
     low, high = range_around(lat, lon)
     # A coarse map misses peaks and valley floors, by more the rougher the ground is.
     doubtful = np.maximum(low - height, height - high) > 150 + 1.5 * (high - low)
+    doubtful |= (np.abs(height) <= 1) & (low > 300)  # a placeholder, high in the mountains
     return {
         int(i): Finding(
             "elevation_against_terrain",
