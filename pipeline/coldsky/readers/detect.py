@@ -14,6 +14,7 @@ from ..sources.files import base_name
 from . import (
     asos,
     epw,
+    flux,
     isd,
     isd_csv,
     nsrdb,
@@ -32,8 +33,8 @@ from .sites import SiteRow, row_for
 # A reader has `find(text)`, the index in `text.head` of the line that marks its format or None,
 # and `read(text, index)`, which gives a record or several. A plain table is tried last.
 _OF_WHOLE_FILES = (tmy3, tmy2, epw, surfrad, tmy1978, pvgis)
-_PART_BY_PART = (nsrdb, solargis, isd, isd_csv, asos, table)
-DESCRIBED = ("table", "tmy1978", "isd", "asos")
+_PART_BY_PART = (nsrdb, solargis, isd, isd_csv, asos, flux, table)
+DESCRIBED = ("table", "tmy1978", "isd", "asos", "flux")
 """The formats whose files the user describes."""
 
 

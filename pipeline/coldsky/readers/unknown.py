@@ -41,7 +41,7 @@ def what_it_is(text: Text, table: Table) -> str:
             "it is NOAA's Local Climatological Data, whose coded sky conditions coldsky does not "
             "read. The same airport's reports are in ISD, which it does: see `coldsky fetch isd`."
         )
-    unknown = "it is not TMY, TMY2, TMY3, EPW, NSRDB, SURFRAD, ISD, ASOS or another known format"
+    unknown = "it is not TMY, EPW, NSRDB, SURFRAD, ISD, ASOS, FLUXNET or another known format"
     if (headings := _headings(text)) is None:
         return (
             f"{unknown}: it begins {first[:60]!r}. A plain table needs commas, semicolons or tabs "
