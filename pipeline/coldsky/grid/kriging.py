@@ -1,34 +1,32 @@
 """Universal kriging on one set of stations."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .covariance import HEIGHT, KIND, POSITION, SITE, Covariance
+from .covariance import HEIGHT, POSITION, SITE, Covariance
 
 _TARGETS_AT_ONCE = 256
 _MANY_STATIONS = 100
 
 
-class _Trend:
-    """Linear in elevation and position, as far as the stations can tell them."""
+def _candidate_terms(points: np.ndarray) -> np.ndarray:
+    """A constant, the position and the height, in thousands of km and of m."""
+    return np.column_stack([np.ones(len(points)), points[:, : HEIGHT + 1] / 1000])
 
-    def __init__(self, points: np.ndarray) -> None:
-        self.centre = points[:, :KIND].mean(axis=0)
-        places = points[:, POSITION] - self.centre[POSITION]
-        _, spread, axes = np.linalg.svd(places, full_matrices=False)
-        spread = spread / np.sqrt(len(points))
-        # The third direction is only the Earth's curve, unless the stations span continents.
-        known = (spread > np.array([100, 100, 1000])[: len(spread)]) & (len(points) >= 15)
-        directions = [np.append(axis, [0, 0]) for axis in axes[known]]
-        if len(points) >= 8 and np.ptp(points[:, HEIGHT]) > 200:
-            directions.append(np.array([0, 0, 0, 1, 0]))
-        self.directions = np.reshape(directions, (-1, 5)).T / 1000
 
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        terms = (points[:, :KIND] - self.centre) @ self.directions
-        return np.column_stack([np.ones(len(points)), terms])
+def _trend_among(points: np.ndarray) -> np.ndarray:
+    """The terms that these stations can tell, each a column that mixes the `_candidate_terms`."""
+    terms = [np.array([1, 0, 0, 0, 0])]
+    if len(points) >= 15:
+        variances, axes = np.linalg.eigh(np.cov(points[:, POSITION].T, bias=True))
+        # The narrowest direction is only the Earth's curve, unless the stations span continents.
+        terms += [np.pad(axis, 1) for axis in axes.T[variances > np.array([1000, 100, 100]) ** 2]]
+    if len(points) >= 8 and np.ptp(points[:, HEIGHT]) > 200:
+        terms.append(np.array([0, 0, 0, 0, 1]))
+    return np.transpose(terms)
 
 
 class Solution(NamedTuple):
@@ -36,11 +34,11 @@ class Solution(NamedTuple):
 
     columns: list[int]
     present: np.ndarray
-    trend: _Trend
+    trend: np.ndarray
     basis: np.ndarray
     unmix: np.ndarray
     coefficients: np.ndarray
-    weights: np.ndarray
+    residual: np.ndarray
     variance: np.ndarray
     freedom: int
 
@@ -88,12 +86,18 @@ class Kriging:
         # The matrix is symmetric, and its transpose is in the order that LAPACK works on in place.
         lower, _ = lapack.dpotrf(matrix.T, lower=True, clean=True, overwrite_a=True)
         self.whiten, _ = lapack.dtrtri(lower, lower=True, overwrite_c=True)
-        white = self.whiten @ np.nan_to_num(values)
-        self.solutions = [self._solve(white, *pattern) for pattern in patterns(values)]
+        # Each product with W is a pass over a large matrix, so one is made for all the patterns.
+        white, terms = self.whiten @ np.nan_to_num(values), self.whiten @ _candidate_terms(points)
+        self.solutions = [self._solve(white, terms, *pattern) for pattern in patterns(values)]
+        for solution in self.solutions:
+            white[:, solution.columns] = solution.residual
+        self.weights = self.whiten.T @ white
 
-    def _solve(self, white: np.ndarray, present: np.ndarray, columns: list[int]) -> Solution:
-        trend, gaps = _Trend(self.points[present]), np.count_nonzero(~present)
-        terms = np.hstack([self.whiten[:, ~present], self.whiten @ trend(self.points)])
+    def _solve(
+        self, white: np.ndarray, white_terms: np.ndarray, present: np.ndarray, columns: list[int]
+    ) -> Solution:
+        trend, gaps = _trend_among(self.points[present]), np.count_nonzero(~present)
+        terms = np.hstack([self.whiten[:, ~present], white_terms @ trend])
         basis, triangle = np.linalg.qr(terms)
         unmix = np.linalg.pinv(triangle[gaps:, gaps:])  # the gaps' own terms are 0 at any target
         explained = basis.T @ white[:, columns]
@@ -106,7 +110,7 @@ class Kriging:
             basis,
             unmix,
             coefficients=unmix @ explained[gaps:],
-            weights=self.whiten.T @ residual,
+            residual=residual,
             variance=(residual**2).sum(axis=0) / freedom,
             freedom=freedom,
         )
@@ -118,18 +122,18 @@ class Kriging:
         # single precision.
         precision = np.float32 if len(self.points) > _MANY_STATIONS else np.float64
         whiten = np.asfortranarray(self.whiten, precision)
-        bases = [solution.basis.astype(precision) for solution in self.solutions]
+        bases = np.hstack([solution.basis for solution in self.solutions]).astype(precision)
         multiply = blas.get_blas_funcs("trmm", [whiten])
         for start in range(0, len(targets), _TARGETS_AT_ONCE):
             rows = slice(start, start + _TARGETS_AT_ONCE)
             near = self.shape.between(targets[rows], self.points)
             white = multiply(1, whiten, near.astype(precision).T, lower=True, overwrite_b=True)
             unknown = self.shape.with_itself(targets[rows]) - np.einsum("ij,ij->j", white, white)
-            noise = self.shape.noise_at(targets[rows])
-            for solution, basis in zip(self.solutions, bases, strict=True):
-                trend, columns = solution.trend(targets[rows]), solution.columns
-                mean[rows, columns] = trend @ solution.coefficients + near @ solution.weights
-                unsure = (white.T @ basis).astype(float)
+            noise, terms = self.shape.noise_at(targets[rows]), _candidate_terms(targets[rows])
+            mean[rows] = near @ self.weights
+            for solution, unsure in self._split((white.T @ bases).astype(float)):
+                trend, columns = terms @ solution.trend, solution.columns
+                mean[rows, columns] += trend @ solution.coefficients
                 unsure[:, -trend.shape[1] :] -= trend @ solution.unmix
                 share = np.maximum(unknown + (unsure**2).sum(axis=1), 0) + noise
                 variance[rows, columns] = np.outer(share, solution.variance)
@@ -143,17 +147,22 @@ class Kriging:
         """
         error, variance = np.full((2, len(self.points), self.width), np.nan)
         products = lapack.dlauum(self.whiten, lower=True)[0]  # the lower half of Wᵀ W
-        for solution in self.solutions:
-            taken = self.whiten.T @ solution.basis
+        bases = np.hstack([solution.basis for solution in self.solutions])
+        for solution, taken in self._split(self.whiten.T @ bases):
             for sites in _sites_by_size(self.points, solution.present):
                 i, j = sites[:, :, None], sites[:, None, :]
                 precision = products[np.maximum(i, j), np.minimum(i, j)]
                 precision -= taken[sites] @ taken[sites].transpose(0, 2, 1)
                 spread = np.linalg.inv(precision + 1e-9 * np.eye(sites.shape[1]))
-                error[i, solution.columns] = spread @ solution.weights[sites]
+                error[i, solution.columns] = spread @ self.weights[i, solution.columns]
                 own = np.diagonal(spread, axis1=1, axis2=2)[..., None]
                 variance[i, solution.columns] = own * solution.variance
         return error, variance
+
+    def _split(self, product: np.ndarray) -> Iterator[tuple[Solution, np.ndarray]]:
+        """Each solution, with its part of a product with all their bases side by side."""
+        ends = np.cumsum([solution.basis.shape[1] for solution in self.solutions])
+        return zip(self.solutions, np.split(product, ends[:-1], axis=1), strict=True)
 
 
 def _sites_by_size(points: np.ndarray, present: np.ndarray) -> list[np.ndarray]:

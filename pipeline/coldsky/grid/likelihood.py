@@ -107,7 +107,7 @@ def deviance(
     variance = solution.variance + 1e-12
     inverse = np.tril(lapack.dlauum(model.whiten, lower=True)[0])
     taken = np.column_stack(
-        [model.whiten.T @ solution.basis, solution.weights / np.sqrt(variance * len(variance))]
+        [model.whiten.T @ solution.basis, model.weights / np.sqrt(variance * len(variance))]
     )
     slope = inverse + np.tril(inverse, -1).T - taken @ taken.T
     log_determinant = -2 * np.log(np.abs([*np.diag(model.whiten), *np.diag(solution.unmix)])).sum()
