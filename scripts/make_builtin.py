@@ -15,7 +15,9 @@ from typing import Any
 
 import coldsky
 from coldsky import netcdf
+from coldsky.grid.build import without_values
 from coldsky.grid.fitted import fit_file
+from coldsky.grid.network import network_of
 
 ROOT = Path(__file__).resolve().parents[1]
 # The 1978 set has stations that TMY2 dropped. This one's place is from its EnergyPlus conversion.
@@ -26,13 +28,13 @@ CARIBBEAN = ("BLZ", "CUB", "GTM", "HND", "NIC", "SLV")
 def build(name: str, inputs: list[str | Path], files: int, **settings: Any) -> None:
     """Keep a run's stations.nc, and its grid.nc without the values."""
     with tempfile.TemporaryDirectory() as out:
-        report = coldsky.run(inputs, out, until="grid", hourly=False, strict=True, **settings)
+        report = coldsky.run(inputs, out, until="stations", hourly=False, strict=True, **settings)
         if len(report["inputs"]) != files:
             sys.exit(f"{name} is made of {files} files, not {len(report['inputs'])}")
-        cells = ("lat", "lon", "crs", "elevation")
-        fit = netcdf.read_table(Path(out, "grid.nc"), "grid.nc", only=cells)
-        netcdf.write_table(fit_file(netcdf.locate(name)), *fit)
         shutil.copyfile(Path(out, "stations.nc"), netcdf.locate(name))
+    table, attrs = netcdf.read_table(name, "stations.nc")
+    fit = without_values(network_of(netcdf.values_of(table)), attrs)
+    netcdf.write_table(fit_file(netcdf.locate(name)), *fit)
 
 
 def build_north_america(data: Path) -> None:

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
@@ -17,6 +18,8 @@ from .material import print_material, with_material_flags
 
 Answer: TypeAlias = dict[str, Any]
 
+_WIDTH = 96
+_DEPRESSION_UNCERTAINTY = "sky_temperature_depression_uncertainty"
 _POINT_COLUMNS = {
     "sky_temperature_depression": "Depression K",
     "sky_temperature": "Sky °C",
@@ -90,23 +93,45 @@ def print_point(answer: Answer) -> None:
         printable(f"Atlas: {answer['atlas']}. Data: {answer['source']}. Model: {answer['model']}.")
     )
     print()
-    if "emissivity" in answer:
-        print_material(answer)
-    else:
-        _print_sky(answer)
-    print(
-        "\n± is one standard deviation of a station's typical month, without the model's own error."
-    )
-    if answer["extrapolated"]:
-        print("The site is above the highest station, so these values are for that height.")
-    if answer["atlas"] == "builtin:us-tmy2":
-        print("--atlas builtin:north-america has six times the stations, and the calibrated model.")
+    # The tables print each <name>_uncertainty, so the total stands in for it where it is known.
+    totals = {key.replace("_total", ""): answer[key] for key in answer if "_total_" in key}
+    scored = any(value is not None for value in totals[_DEPRESSION_UNCERTAINTY])
+    print_values = print_material if "emissivity" in answer else _print_sky
+    print_values(answer | totals if scored else answer)
+    print()
+    for note in _notes(answer, scored):
+        print(textwrap.fill(printable(note), _WIDTH, break_on_hyphens=False))
     print()
     nearest = [
         [s["name"], s["station"], f"{s['distance_km']:.0f} km", f"{s['elevation']:.0f} m"]
         for s in answer["nearest_stations"]
     ]
     print_table([["Nearest stations", "Id", "Distance", "Elevation"], *nearest], left=2)
+
+
+def _notes(answer: Answer, scored: bool) -> Iterator[str]:
+    import numpy as np
+
+    from ..grid.model_error import TOO_COLD, too_cold
+    from ..netcdf import BUILTIN, NORTH_AMERICA
+
+    if scored:
+        yield (
+            "± is one standard deviation, of the gridding and the model together. It was measured "
+            "against flux towers, and includes their own error. --json has the gridding's alone."
+        )
+    else:
+        yield (
+            "± is one standard deviation of a station's typical month, without the model's own "
+            f"error. That is unknown, since {answer['model']} has not been scored against towers."
+        )
+    if answer["extrapolated"]:
+        yield "The site is above the highest station, so these values are for that height."
+    air = [degrees for degrees in answer["air_temperature"] if degrees is not None]
+    if too_cold(answer["model"], np.array(air)).any():
+        yield TOO_COLD
+    if answer["atlas"] == BUILTIN:
+        yield f"For the calibrated model and more stations, add --atlas {NORTH_AMERICA}."
 
 
 def _print_sky(answer: Answer) -> None:

@@ -32,9 +32,20 @@ def grid_file(
 ) -> tuple[Table, dict[str, Any]]:
     """Variables and attributes. `attrs` are those of the stations."""
     atlas = FittedAtlas.fit(network, attrs, settings, mapper)
-    cells, elevation = atlas.cells, atlas.heights[atlas.cells.used]
-    results = fields.predict(atlas.fields, fields.points_at(*cells.centres(), elevation), mapper)
-    by_cell = {"elevation": elevation[:, None]}
+    places = fields.points_at(*atlas.cells.centres(), atlas.heights[atlas.cells.used])
+    results = fields.predict(atlas.fields, places, mapper)
+    return _table(atlas, results), _about(atlas, settings, mapper)
+
+
+def without_values(network: Network, attrs: Mapping[str, Any]) -> tuple[Table, dict[str, Any]]:
+    """The default grid's cells and attributes, from which any of its values can be computed."""
+    atlas = FittedAtlas.fit(network, attrs, Grid())
+    return _table(atlas, {}), _about(atlas, Grid(), map)
+
+
+def _table(atlas: FittedAtlas, results: dict[str, np.ndarray]) -> Table:
+    cells = atlas.cells
+    by_cell = {"elevation": atlas.heights[cells.used][:, None]}
     for name, (mean, deviation) in results.items():
         by_cell |= {name: mean, f"{name}_uncertainty": deviation}
 
@@ -47,7 +58,7 @@ def grid_file(
     for name, values in by_cell.items():
         full = np.full((values.shape[1], *cells.used.shape), np.nan, np.float32)
         full[:, cells.used] = values.T
-        own = attributes(name, attrs["cool_sky_threshold"])
+        own = attributes(name, atlas.attrs["cool_sky_threshold"])
         own |= {"grid_mapping": "crs", "coordinates": "crs"}
         if name in results:
             own["ancillary_variables"] = f"{name}_uncertainty"
@@ -56,7 +67,7 @@ def grid_file(
         else:
             table[name] = (("lat", "lon"), full[0], own)
 
-    return table, _about(atlas, settings, mapper)
+    return table
 
 
 def _about(atlas: FittedAtlas, settings: Grid, mapper: Mapper) -> dict[str, Any]:

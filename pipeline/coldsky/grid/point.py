@@ -1,5 +1,6 @@
 """The atlas's answer for any site."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, TypeAlias, TypedDict
 
@@ -10,6 +11,7 @@ from ..variables import GRIDDED, VARIABLES
 from . import fields
 from .cells import cell_at
 from .fitted import FittedAtlas
+from .model_error import model_error
 from .network import DEPRESSION, Network
 
 Answer: TypeAlias = dict[str, Any]
@@ -59,12 +61,17 @@ def answers(
 def _monthly_columns(atlas: FittedAtlas, targets: np.ndarray) -> dict[str, list[list[Any]]]:
     """Each monthly variable and its uncertainties, by target and month."""
     results = fields.predict(atlas.fields, fields.points_at(*targets.T))
+    means = {name: mean for name, (mean, _) in results.items() if mean.shape[-1] == 12}
+    emissivity = json.loads(atlas.attrs["radiator"])["emissivity"]
     columns = {}
-    for name in dict.fromkeys((*GRIDDED, *results)):
-        if name in results and results[name].shape[-1] == 12:
-            mean, deviation = results[name]
-            columns[name] = _listed(name, mean)
-            columns[f"{name}_uncertainty"] = _listed(name, deviation)
+    for name in dict.fromkeys((*GRIDDED, *means)):
+        if name in means:
+            gridding = results[name][1]
+            model = model_error(atlas.attrs["model"], name, means, emissivity)
+            total = np.hypot(gridding, np.nan if model is None else model)
+            columns[name] = _listed(name, means[name])
+            columns[f"{name}_uncertainty"] = _listed(name, gridding)
+            columns[f"{name}_total_uncertainty"] = _listed(name, total)
     return columns
 
 
