@@ -220,3 +220,18 @@ def test_refresh_takes_in_late_reports(iem, since):
     paths = coldsky.fetch("asos", **wanted)
     assert len(iem.requests) == 2
     assert kept(paths) == rows and paths[0].stat().st_ctime_ns == january
+
+
+def test_an_empty_reply_does_not_erase_reports(iem):
+    wanted = {"stations": ["AAA"], "start": "2020-01-01", "end": "2020-01-10"}
+    before = kept(coldsky.fetch("asos", **wanted))
+    serve(iem, [])
+    assert kept(coldsky.fetch("asos", **wanted, refresh=True)) == before != []
+
+
+def test_new_days_are_not_added_under_other_headings(iem):
+    wanted = {"stations": ["AAA"], "start": "2020-01-01"}
+    (path,) = coldsky.fetch("asos", **wanted, end="2020-01-10")
+    path.write_text(path.read_text().replace("tmpf", "tmpc"))
+    with pytest.raises(ColdskyError, match=f"columns are not those of .*{path.name}"):
+        coldsky.fetch("asos", **wanted, end="2020-01-11")

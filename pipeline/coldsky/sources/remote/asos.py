@@ -71,8 +71,8 @@ def _stations(choice: Choice, start: date, end: date) -> dict[str, date]:
     """Each station, with the first day to ask for."""
     if choice.stations:  # the index lists only those that still report, so it is not consulted
         return {_identifier(code): start for code in choice.stations}
-    region = needs_region(choice.region, " Or name some with --station.")
-    open_then = [s for s in choice.listing(_INDEX) if s.first <= end and s.last >= start]
+    region = needs_region(choice.region, can_name_stations=True)
+    open_then = [s for s in choice.listing(_INDEX) if s.is_open(start, end)]
     chosen = in_region(open_then, region, INSIDE)
     return {station.key: max(start, station.first.replace(day=1)) for station in chosen}
 
@@ -163,7 +163,7 @@ def _request(batch: Sequence[_Lacking], first: date, last: date, today: date) ->
         partial(_unpack, batch, last, today),
         megabytes=_MEGABYTES_A_DAY * len(codes) * len(days(first, last)),
         files=len(batch),
-        noun="set",
+        noun="period",
     )
 
 
@@ -180,11 +180,28 @@ def _unpack(batch: Sequence[_Lacking], last: date, today: date, reply: Reply) ->
         month = by_month[piece.station.encode(), f"{since:%Y-%m}".encode()]
         first_day, last_day = str(since).encode(), str(piece.last).encode()
         body = b"".join(row for day, row in month if first_day <= day <= last_day)
-        old = earlier.read_bytes() if earlier else b""
-        name = piece.name(silent=not (old or body))
-        files[name] = (old or header) + body if old or body else b""
+        if earlier:
+            body = _rows_of(earlier, header) + body
+        if not body and not all(map(_is_silent, replaces)):
+            continue  # an empty reply must not erase reports
+        name = piece.name(silent=not body)
+        files[name] = header + body if body else b""
         files |= {other: None for other in replaces if other != name}
     return files
+
+
+def _is_silent(name: str) -> bool:
+    return "/." in name
+
+
+def _rows_of(path: Path, header: bytes) -> bytes:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise Failed(f"{path} cannot be read: {error.strerror}") from None
+    if data and not data.startswith(header):
+        raise Failed(f"its columns are not those of {path}. Delete that file")
+    return data.removeprefix(header)
 
 
 def _checked(reply: Reply, last: date) -> tuple[bytes, list[bytes]]:

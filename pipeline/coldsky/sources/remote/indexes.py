@@ -32,6 +32,10 @@ class Listed(NamedTuple):
     last: date = date.max
     call_sign: str = ""
 
+    def is_open(self, start: date, end: date) -> bool:
+        """On any of these days."""
+        return self.first <= end and self.last >= start
+
 
 class Index(NamedTuple):
     address: str
@@ -93,8 +97,9 @@ def features(data: bytes) -> list[tuple[dict[str, Any], float, float]]:
     ]
 
 
-def needs_region(region: Region | None, otherwise: str = "") -> Region:
+def needs_region(region: Region | None, can_name_stations: bool = False) -> Region:
     if region is None:
+        otherwise = " Or name some with --station." if can_name_stations else ""
         raise UsageError(
             "this source has thousands of stations. Choose some with --region (grid.region in a "
             f"workflow): a country, a US state, W,S,E,N or an outline file.{otherwise}"

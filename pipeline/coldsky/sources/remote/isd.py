@@ -26,8 +26,8 @@ def _plan(choice: Choice) -> Plan:
         listing = choice.listing(_INDEX)
         chosen = [s for code in choice.stations for s in _named(code, listing, start, end)]
     else:
-        region = needs_region(choice.region, " Or name some with --station.")
-        open_then = [s for s in choice.listing(_INDEX) if s.first <= end and s.last >= start]
+        region = needs_region(choice.region, can_name_stations=True)
+        open_then = [s for s in choice.listing(_INDEX) if s.is_open(start, end)]
         chosen = in_region([s for s in open_then if _is_airport(s)], region, INSIDE)
     paths = {
         f"{station.key}/{station.key}-{year}.gz": f"{year}/{station.key}-{year}.gz"
@@ -51,7 +51,7 @@ def _named(code: str, listing: Sequence[Listed], start: date, end: date) -> list
             f"ISD has no station '{code}'. Give a call sign such as KORD, "
             "or the USAF and WBAN numbers, such as 725300-94846."
         )
-    open_then = [station for station in found if station.first <= end and station.last >= start]
+    open_then = [station for station in found if station.is_open(start, end)]
     if not open_then:
         years = ", ".join(sorted({f"{s.first.year}-{s.last.year}" for s in found}))
         raise ColdskyError(f"ISD has {code} only for {years}. Choose other dates.")
