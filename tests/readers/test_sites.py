@@ -25,6 +25,7 @@ broken,,north,-88,215,,
         "name,lat,lon,elevation\nhome,4.01e1,-1.0525E+2,1.524e3\n",
         "Our sites\nName;Latitude;Longitude;Altitude\n;°N;°E;ft\nhome;40,1;−105,25;5000\n;;;\n",
         "# sites\nsite\tlat (deg)\tlon (deg)\telev [ft]\nhome\t40.100N\t105.250° W\t5000\n# end",
+        'name,lat,lon,elevation,notes\n,,,m,\nhome,40.1,-105.25,1524,"two\nlines"\n',
         'lon,lat,name,elevation,utc_offset\n-105.25,"40,1","home",1524,whenever\n',
     ],
 )

@@ -11,6 +11,7 @@ from pytest import approx
 
 import coldsky
 from coldsky import ColdskyError
+from coldsky.export.tables import frame_csv, station_frame
 from coldsky.readers.detect import read_record, read_records
 from coldsky.readers.parsing import text as text_module
 from coldsky.settings import Table
@@ -77,6 +78,12 @@ def test_a_column_that_the_sky_does_not_need_refuses_nothing(text):
     assert "wind" in record.findings[0].text
 
 
+def test_a_spreadsheets_error_is_a_bad_cell_and_no_comment():
+    rows = "".join(f"{hour},2021-07-01 {hour}:00Z\n" for hour in range(1, 9))
+    record = read(f"air_temperature,time\n#DIV/0!,2021-07-01 0:00Z\n{rows}", utc_offset=0)
+    np.testing.assert_equal(record.values["air_temperature"], [np.nan, *range(1, 9)])
+
+
 def test_a_column_that_is_needed_still_does():
     with pytest.raises(ColdskyError, match=r"'6\.1s' for dew_point"):
         read(table(DAYS, dew_point="6.1s"))
@@ -89,6 +96,7 @@ def test_a_column_that_is_needed_still_does():
     [
         ("Datum;Temp\n" + "1.7.2021;3\n" * 9, {}, "which of Datum, Temp", "Mend"),
         ("Datum;Temp\n" + "1.7.2021;3\n" * 9, {"time": "Zeit"}, "no column 'Zeit'", "Mend"),
+        ("date,air_temperature\n" + "2021-07-01,3\n" * 9, {}, "--column time=", "Mend"),
         ("RW HW MM DD\n***\n" + "39 24 1 1\n" * 9, {}, "commas, semicolons or tabs", "--column"),
         ("DATE,HourlySkyConditions\n2020-01-01T00:52:00,CLR:00\n", {}, "fetch isd", "--column"),
     ],
@@ -144,7 +152,8 @@ def test_our_own_results_in_a_folder_are_skipped(write, tmp_path):
     coldsky.hourly(weather, out=tmp_path / "in/hours.csv")
     coldsky.hourly(weather, out=tmp_path / "in/sky.csv", schedule="dry-bulb")
     options = {"until": "stations", "hourly": False, "workers": 1}
-    coldsky.run(weather, tmp_path / "in/earlier", exports=["csv"], **options)
+    monthly = coldsky.monthly_statistics(coldsky.hourly(weather))
+    write(frame_csv(station_frame(monthly)), "in/earlier/stations.csv")
     coldsky.run(tmp_path / "in", tmp_path / "out", tables=[SITE], strict=True, **options)
     inputs = report_of(tmp_path / "out")["inputs"]
     tables = [entry["status"] for entry in inputs if entry["path"].endswith(".csv")]

@@ -1,6 +1,5 @@
 """PVGIS's typical years as CSV: the place, the year of each month, hours in UTC, then a legend."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -25,7 +24,7 @@ _COLUMNS = {
 
 
 def find(text: Text) -> int | None:
-    headings = text.find(lambda line: re.match(r"\W*time ?\(UTC\)\W+T2m\b", line.text, re.I))
+    headings = text.find(lambda line: "t2m" in (lower := line.text.lower()) and "utc" in lower)
     return headings if headings and noted_number(text, headings, "latitude") is not None else None
 
 

@@ -1,5 +1,6 @@
 """A table of sites: places to look up, or the places of files that do not say where they are."""
 
+import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from ..settings import Table
 from .parsing import units, zones
 from .parsing.common import station_name
 from .parsing.delimited import decimal_mark, plain_number
-from .parsing.text import SAMPLE_LINES, Line, Text, decode, plain
+from .parsing.text import SAMPLE_LINES, Line, Text, decode, is_comment, plain, trimmed
 
 _SPELLINGS = {
     "id": "id siteid stationid site station code",
@@ -123,7 +124,7 @@ def _read(path: Path, fields: Sequence[str]) -> list[_Row]:
         raise ColdskyError(
             f"{path}: {error.strerror}. Check the path to the CSV of sites."
         ) from None
-    except ColdskyError as error:
+    except (ColdskyError, csv.Error) as error:
         raise ColdskyError(f"{path}: {error}") from None
     return rows
 
@@ -132,18 +133,25 @@ def _rows(text: Text, headings: int, fields: Sequence[str], path: Path) -> Itera
     line = text.head[headings]
     columns, width, delimiter = columns_of(line), len(line.cells()), line.delimiter
     below, first_row = units.units_rows(text, headings)
-    if not re.match(r"deg|decimal|[°º]", below.get(columns["lat"][0], ""), re.I):
-        below, first_row = {}, headings + 1  # those were sites without numbers
     index, unit = columns.get("elevation", (-1, ""))
+    in_degrees = re.match(r"deg|decimal|[°º]", below.get(columns["lat"][0], ""), re.I)
+    in_length = re.fullmatch(r"m|ft|masl|met\w+|feet", below.get(index, ""), re.I)
+    if below and not (in_degrees or in_length):
+        below, first_row = {}, headings + 1  # those were sites without numbers
     metres = _metres_in(unit or below.get(index, ""))
     numbers = [name for name in fields if name in columns]
     sample = [row.text for row in text.head[first_row:][:SAMPLE_LINES]]
     decimal = decimal_mark(sample, delimiter, [columns[name][0] for name in numbers])
     labels = sorted({"id", "name"} & columns.keys(), key=columns.__getitem__)
     start = text.head[first_row - 1].end
-    for number, row in enumerate(text.lines(start), text.line_number(start)):
-        cells = Line(row, 0, 0).cells(delimiter)
-        if not cells or (row.startswith("#") and len(cells) <= columns["lon"][0]):
+    # Unlike weather, a site's notes may run over several lines, inside quotes.
+    reader = csv.reader(
+        (f"{row}\n" for row in text.lines(start)), delimiter=delimiter, skipinitialspace=True
+    )
+    lines_above = text.line_number(start) - 1
+    for cells in map(trimmed, reader):
+        number = lines_above + reader.line_num
+        if not cells or (is_comment(cells[0]) and len(cells) <= columns["lon"][0]):
             continue
         cell = {name: "".join(cells[i : i + 1]) for name, (i, _) in columns.items()}
         names = {name: station_name(cell[name], "") or None for name in labels}

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..record import HOUR, Record
 from . import table
-from .parsing.common import without
+from .parsing.common import station_name, without
 from .parsing.text import Text
 from .parsing.zones import nearest_zone, stated_offset
 
@@ -33,11 +33,11 @@ def find(text: Text) -> int | None:
 
 def read(text: Text, headings: int) -> Iterator[Record]:
     notes = text.above(headings)
-    name = re.search(r"Site name: *(.*?)[\s;,]*$", notes, re.I | re.M)
+    name = re.search(r"Site name: *(.*?)[\s;,\"]*$", notes, re.I | re.M)
     stamp_zone = stated_offset(_CLOCK.findall(notes)[0].upper())
     described = replace(
         table.of_a_vendor(text, headings, _COLUMNS),
-        name=name[1] if name else None,
+        name=station_name(name[1], "") if name else None,
         utc_offset=stamp_zone,
         date_order="dmy",
         stamp="instant",

@@ -47,9 +47,11 @@ def chosen(name: str, columns: Sequence[Column]) -> Column:
 
 
 def no_column(name: str, headings: Line, table: Table) -> ColdskyError:
+    parts = ", or its parts likewise: year, month, day or day_of_year, and hour"
     return ColdskyError(
         f"it has no column '{table.columns.get(name, name)}' among "
-        f"{', '.join(headings.cells()[:20])}. Name the right one with --column {name}=HEADING."
+        f"{', '.join(headings.cells()[:20])}. Name the right one with --column {name}=HEADING"
+        f"{parts if name == 'time' else ''}."
     )
 
 
@@ -71,6 +73,8 @@ def layout(
         whole = columns["time"]
     elif day == ["date"] and time_of_day not in columns:
         whole = columns["date"]
+        if rows and all(map(stamps.is_bare_date, _first_cells(whole, rows, headings))):
+            raise no_column("time", headings, table)
     elif not day or time_of_day not in columns:
         raise no_column("time", headings, table)
     dates, times = whole or columns[day[0]], whole or columns[time_of_day]
@@ -86,10 +90,13 @@ def layout(
     return Layout(positions, labels | {"time": times.position}, None, order, zone)
 
 
+def _first_cells(column: Column, rows: Sequence[Line], headings: Line) -> list[str]:
+    lines = (row.cells(headings.delimiter) for row in rows[:SAMPLE_LINES])
+    return ["".join(cells[column.position :][:1]) for cells in lines]
+
+
 def _holds_dates(column: Column, rows: Sequence[Line], headings: Line) -> bool:
-    cells = [
-        "".join(row.cells(headings.delimiter)[column.position :][:1]) for row in rows[:SAMPLE_LINES]
-    ]
+    cells = _first_cells(column, rows, headings)
     return sum(map(stamps.holds_date, cells)) > len(cells) / 2
 
 

@@ -13,6 +13,7 @@ _RESULTS = (
     {"station", "model", "sky", "biaskelvin"},
     {"station", "form", "model"},
     {"station", "month", "measured", "atlas"},
+    {"station", "months", "bias", "rms"},
 )
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from ...errors import ColdskyError
 from . import arrow, quick
 from .stamps import STAMP, STAMP_PARTS
-from .text import SAMPLE_LINES, Labels, Text, split, trimmed
+from .text import SAMPLE_LINES, Labels, Text, is_comment, split, trimmed
 
 
 class Columns(NamedTuple):
@@ -162,7 +162,7 @@ def _rows(text: Text, start: int, delimiter: str) -> Iterator[tuple[int, list[st
         used = len(cells)
         while used and not cells[used - 1].strip():
             used -= 1
-        if used and not line.startswith("#"):
+        if used and not is_comment(line):
             yield number, cells, used
 
 
@@ -185,7 +185,8 @@ def _tidy(
     for number, cells, used in _rows(text, start, delimiter):
         if len(cells) < fewest or used > most:
             damaged.append((number, used))
-            footer = footer + 1 if used <= 2 and _PROSE.match(cells[0]) else 0
+            is_words = not _FIGURE.match(cells[0]) and (used == 1 or " " in cells[0].strip())
+            footer = footer + 1 if is_words else 0
             continue
         sound, footer = sound + 1, 0
         cells += [""] * (len(row) - len(cells))
@@ -209,7 +210,7 @@ def _tidy(
     return out.getvalue()
 
 
-_PROSE = re.compile(r"\s*[^\W\d_].*\s[^\W\d_]{2}")
+_FIGURE = re.compile(r"\s*[-+]?\d")
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?0?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"-?\d{1,3}([.,\s])\d{3}(?!\1)([.,])\d+")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -37,6 +37,10 @@ def holds_date(cell: str) -> bool:
     return match is not None and not np.isnan(_date(match["date"])[0])
 
 
+def is_bare_date(cell: str) -> bool:
+    return not np.isnan(_date(cell)[0])
+
+
 def example(labels: dict[str, Labels], time: np.ndarray) -> str:
     """The first stamp that could not be read, for a message."""
     row = np.isnan(time).argmax()

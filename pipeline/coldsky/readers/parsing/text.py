@@ -36,6 +36,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LETTERS = string.ascii_letters.encode()
+_ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+[,;\t])")
 _BARE_RETURN = re.compile(rb"\r[^\n]")
 _FILLED_LINE = re.compile(rb'^[ \t,;|"]*+[^\r\n].*', re.MULTILINE)
 
@@ -76,6 +77,11 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return line.split(delimiter)
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def is_comment(line: str) -> bool:
+    """Whether it begins with #, other than that of a spreadsheet's error such as #DIV/0!."""
+    return line.startswith("#") and not _ERROR_CELL.match(line)
 
 
 def trimmed(cells: list[str]) -> list[str]:
