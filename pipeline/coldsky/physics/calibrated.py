@@ -11,9 +11,9 @@ from .arrays import Array, where
 from .clouds import cloudy_emissivity, martin_berdahl_cloud
 from .sun import is_high
 
-CLEAR_COEFFICIENTS = (0.608, 0.055, 0.306, -0.034, 0.013, 0.032)
-CLOUD_COEFFICIENTS = (-1.01, 2.696, 2.394, 1.087, 2.32, -3.182, 1.21)
-COVER_EXPONENT = 2
+CLEAR_COEFFICIENTS = (0.6053, 0.054, 0.2835, -0.0275, 0.0084, 0.0301)
+CLOUD_COEFFICIENTS = (-0.8342, 2.4411, 2.4043, 1.0544, 2.2042, -2.9164, 0.9035)
+COVER_EXPONENT = 1.5
 
 # What stands in for an input that is not known: about the means of the fitted sites
 USUAL_SWING, USUAL_CLEAR_SKY_INDEX = 2.7, 0.65
@@ -86,8 +86,8 @@ def calibrated_cloud(
 ) -> Array:
     """ε = ε0 + (1 − ε0) C, with C from sunshine, from reports, or the mean of the two.
 
-    Reports are those of `martin_berdahl_cloud`, with the cover squared: an observer sees the
-    sides of scattered clouds, and so more cover than the ground feels.
+    Reports are those of `martin_berdahl_cloud`, with the cover to the power 1.5: an observer sees
+    the sides of scattered clouds, and so more cover than the ground feels.
     """
     witnesses = []
     if reports.keys() >= {"total_cover", "opaque_cover"}:

@@ -25,6 +25,9 @@ _FEWEST_DAYS, _FEWEST_HOURS_A_DAY = 45, 3
 _USUAL_CLEAREST = 1.04  # TMY2's, to which the formula for cloud was fitted
 _SUNLESS_RECORD, _SUNLESS_SEASON, _DEAD_SENSOR = 0.7, 0.5, 0.03
 
+_BRIGHT, _FEWEST_BRIGHT_HOURS = 0.9, 100
+_MOST_DIFFUSE_WHEN_BRIGHT = 0.3  # TMY2 has about 0.2
+
 
 @cache
 def _turbidity_tile(row: int, column: int) -> np.ndarray:
@@ -103,11 +106,21 @@ def through_the_night(record: Record, values: np.ndarray) -> np.ndarray:
 
 
 def sunshine(record: Record) -> tuple[np.ndarray, np.ndarray]:
-    """Clear-sky index and diffuse fraction with the sun above 10°, carried through the night."""
+    """Clear-sky index and diffuse fraction with the sun above 10°, carried through the night.
+
+    The diffuse fraction is left out if even the bright hours have a large one. That is haze, or
+    the way of the file's maker, or a shade that has slipped, and would pass for cloud.
+    """
     index = clear_sky_index(record, record.cos_zenith(record.sun_lag))
     ghi, dhi = record.values["ghi"], record.values.get("dhi", np.nan)
     diffuse = np.where(ghi < 1, 1, np.clip(dhi / np.maximum(ghi, 1), 0, 1))
     diffuse[np.isnan(index + dhi)] = np.nan
+    bright = (index > _BRIGHT) & ~np.isnan(diffuse)
+    if np.count_nonzero(bright) >= _FEWEST_BRIGHT_HOURS and (
+        np.average(diffuse[bright], weights=ghi[bright]) > _MOST_DIFFUSE_WHEN_BRIGHT
+    ):
+        record.count("diffuse_not_used_for_cloud", ~np.isnan(diffuse))
+        diffuse[:] = np.nan
     return through_the_night(record, index), through_the_night(record, diffuse)
 
 

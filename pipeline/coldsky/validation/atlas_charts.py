@@ -15,7 +15,6 @@ from .atlas_check import DEVIATIONS_IN_90_PERCENT, check_scores
 
 _DIFFERENCE = "Atlas less measured depression (K)"
 _LEVELS = (-4, -3, -2, -1, 1, 2, 3, 4)
-_MOST_LABELS = 40
 
 
 def _summary(check: pd.DataFrame, atlas: FittedAtlas) -> str:
@@ -57,7 +56,7 @@ def map_of_differences(check: pd.DataFrame, atlas: FittedAtlas) -> Figure:
     base = base_map(atlas.attrs["region"], (lon[0], lat[0], lon[-1], lat[-1]))
     left, bottom, right, top = base.bounds
     places = project_points(base.projection, towers.lon.to_numpy(), towers.lat.to_numpy())[:, :2]
-    shown = _moved_apart(places, 0.03 * max(right - left, top - bottom))
+    shown = _moved_apart(places, 0.022 * max(right - left, top - bottom))
     lines = [shapely.get_coordinates(line) for line in shapely.get_parts(base.borders)]
     with house_style():
         figure = Figure(figsize=(9, min(9 * base.aspect, 9) + 1.4), layout="constrained")
@@ -70,28 +69,25 @@ def map_of_differences(check: pd.DataFrame, atlas: FittedAtlas) -> Figure:
         ax.add_collection(LineCollection(lines, color="white", lw=0.6))
         ax.add_collection(LineCollection(list(np.stack([places, shown], 1)), color=INK, lw=0.5))
         dots = ax.scatter(
-            *shown.T, c=towers.difference, s=150, edgecolors=INK, linewidths=0.6, zorder=3,
+            *shown.T, c=towers.difference, s=130, edgecolors=INK, linewidths=0.6, zorder=3,
             cmap=colour_map("vik"), norm=BoundaryNorm(_LEVELS, 256, extend="both"), clip_on=False,
         )  # fmt: skip
-        for name, place, moved in zip(towers.index, places, shown, strict=True):
-            if len(towers) <= _MOST_LABELS:
-                side = -1 if moved[0] < place[0] else 1
-                ax.annotate(
-                    name, moved, (9 * side, 0), textcoords="offset points", size=7, va="center",
-                    ha="left" if side > 0 else "right", parse_math=False,
-                )  # fmt: skip
+        for name, place in zip(towers.index, shown, strict=True):
+            ax.annotate(
+                name, place, (8, 0), textcoords="offset points", size=7, va="center",
+                parse_math=False,
+            )  # fmt: skip
         label = f"{_DIFFERENCE}, the mean of a station's months"
         figure.colorbar(dots, location="bottom", shrink=0.55, aspect=30, pad=0.01, label=label)
         return figure
 
 
 def _moved_apart(places: np.ndarray, spacing: float) -> np.ndarray:
-    """Towers often stand together. Each takes the nearest free spot on rings round its place."""
-    angles = np.arange(6) * np.pi / 3 + np.pi / 6
-    ring = spacing * np.column_stack([np.cos(angles), np.sin(angles)])
-    steps = np.concatenate([np.zeros((1, 2)), ring, 2 * ring])
+    """Towers often stand together. Each moves up or down until it and its name have room."""
+    steps = spacing * np.array([(0, row) for row in sorted(range(-5, 6), key=abs)])
+    room = spacing * np.array([3.5, 0.95])
     shown = np.empty((0, 2))
     for place in places:
-        room = np.linalg.norm((place + steps)[:, None] - shown, axis=-1).min(1, initial=np.inf)
-        shown = np.vstack([shown, place + steps[np.argmax(room > 0.8 * spacing)]])
+        collides = (np.abs((place + steps)[:, None] - shown) < room).all(axis=2).any(axis=1)
+        shown = np.vstack([shown, place + steps[np.argmin(collides)]])
     return shown
