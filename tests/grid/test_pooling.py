@@ -8,6 +8,7 @@ import xarray as xr
 from pytest import approx
 
 import coldsky
+import pool_scores
 from coldsky.grid import pooling
 from coldsky.grid.fields import points_at
 from weather_files import DEPRESSION
@@ -122,3 +123,8 @@ def test_the_mask_follows_the_uncertainty_unless_a_distance_is_given(poland):
     noisy = source("a", scattered(50, 1), 2)
     assert 23 < eastern_edge(poland) < eastern_edge(noisy) - 1
     assert eastern_edge(poland, max_distance=400) == eastern_edge(noisy) == 27.75
+
+
+def test_the_built_in_pool_predicts_tmy2s_sites_better_than_tmy2_alone():
+    for by_method in pool_scores.scores().values():
+        assert by_method["pooled"] < by_method["TMY2 alone"]

@@ -29,7 +29,7 @@ class _Atlases:
     """Those that may answer, in the order in which they are tried. Each is opened when needed."""
 
     def __init__(self, name: str | None) -> None:
-        self.names = [name] if name else [netcdf.BUILTIN]
+        self.names = [name] if name else [netcdf.BUILTIN, netcdf.NORTH_AMERICA]
         self._opened: dict[str, FittedAtlas] = {}
 
     def open(self, name: str) -> FittedAtlas:
@@ -137,4 +137,6 @@ def _refusal(atlas: FittedAtlas, lat: float, lon: float) -> str:
         for other in others:
             if locate(atlas, *other) is not None:
                 return f"{problem} {hint} Did you mean {other[0]:g} {other[1]:g}?"
+    if atlas.name == netcdf.BUILTIN:
+        return f"{problem} {netcdf.NORTH_AMERICA} reaches further. {remedy}"
     return f"{problem} {remedy}"

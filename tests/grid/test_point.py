@@ -1,0 +1,162 @@
+"""`coldsky point` on the built-in atlases."""
+
+import json
+import shutil
+
+import netCDF4
+import numpy as np
+import pytest
+import xarray as xr
+from pytest import approx
+from typer.testing import CliRunner
+
+import coldsky
+from coldsky import ColdskyError, UsageError, netcdf
+from coldsky.cli.commands import app
+from coldsky.grid.build import without_values
+from coldsky.grid.fitted import FittedAtlas, fit_file
+from coldsky.grid.names import find_station
+from coldsky.grid.network import network_of
+from weather_files import DEPRESSION
+
+US, CONTINENT = netcdf.BUILTIN, netcdf.NORTH_AMERICA
+
+
+def printed(*arguments):
+    return " ".join(CliRunner().invoke(app, ["point", *arguments]).stdout.split())
+
+
+@pytest.fixture(scope="module")
+def continent():
+    return FittedAtlas.open(CONTINENT)
+
+
+@pytest.mark.parametrize(
+    ("place", "january", "july", "uncertainty"),
+    [
+        ((39.74, -104.99, None), 19.391, 14.156, 1.43),
+        ((44.86, -66.98, 5), 16.906, 8.039, 2.336),  # the furthest outside the network
+        ((29.2, -103.3, None), 18.203, 12.93, 2.75),  # the furthest from a station
+    ],
+)
+def test_the_contiguous_us_has_the_values_of_the_first_release(place, january, july, uncertainty):
+    answer = coldsky.point(*place)
+    assert (answer["atlas"], answer["model"]) == (US, "martin-berdahl")
+    assert answer[DEPRESSION][::6] == [january, july]
+    assert answer[f"{DEPRESSION}_uncertainty"][0] == uncertainty
+
+
+def test_the_stored_fit_is_that_of_the_stations():
+    stations = coldsky.open_stations()
+    table, attrs = without_values(network_of(stations), stations.attrs)
+    stored = xr.load_dataset(fit_file(netcdf.locate(US)))
+    assert np.array_equal(stored.elevation, table["elevation"][1], equal_nan=True)
+    for name, shape in json.loads(attrs["covariances"]).items():
+        kept = json.loads(stored.covariances)[name]
+        assert np.hstack(list(kept.values())) == approx(np.hstack(list(shape.values())), rel=0.02)
+
+
+def test_the_continent_is_small_and_pooled(continent):
+    file = netcdf.locate(CONTINENT)
+    assert file.stat().st_size + fit_file(file).stat().st_size < 4.2e6
+    sources = json.loads(continent.attrs["sources"])
+    tmy2, tmy3 = (next(v for k, v in sources.items() if name in k) for name in ("tmy2", "tmy3"))
+    assert tmy2["reference"] and tmy3["relative_noise"] > 1.3
+    assert sum(source["stations"] for source in sources.values()) > 1350
+
+
+def test_each_site_is_answered_by_the_first_atlas_that_holds_it(write):
+    sites = """name,lat,lon
+Honolulu,21.3,-157.86
+Denver,39.74,-104.99
+Fairbanks,64.84,-147.72
+Nowhere,north,-100
+Toronto,43.65,-79.38
+Havana,23.11,-82.37
+Monterrey,25.69,-100.32
+Iqaluit,63.75,-68.52
+Beijing,39.9,116.4
+"""
+    found = {answer["name"]: answer for answer in coldsky.points(write(sites, "sites.csv"))}
+    for name in ("Honolulu", "Fairbanks", "Toronto", "Havana"):
+        assert (found[name]["atlas"], found[name]["model"]) == (CONTINENT, "calibrated")
+        assert 3 < min(found[name][DEPRESSION]) < max(found[name][DEPRESSION]) < 16
+    assert found["Denver"] == {"name": "Denver"} | coldsky.point(39.74, -104.99)
+    assert "line 5" in found["Nowhere"]["error"] and found["Nowhere"]["lat"] is None
+    assert "Mexico is not covered" in found["Monterrey"]["error"]
+    assert "No station is near enough" in found["Iqaluit"]["error"]
+    assert "West longitudes are negative" in found["Beijing"]["error"]
+
+
+def test_an_atlas_that_is_named_does_not_fall_back():
+    with pytest.raises(ColdskyError, match=f"{CONTINENT} reaches further"):
+        coldsky.point(43.65, -79.38, atlas=US)
+
+
+def test_the_table_names_its_atlas_and_the_other_and_says_what_the_error_includes():
+    text = printed("48.6", "-93.4")
+    assert f"Atlas: {US}." in text and f"--atlas {CONTINENT}" in text
+    assert "includes their own error" in text and "too large" in text
+    answer = coldsky.point(48.6, -93.4)
+    total, gridding = (answer[f"{DEPRESSION}_{k}uncertainty"] for k in ("total_", ""))
+    assert f"Jul {answer[DEPRESSION][6]:.1f} ± {total[6]:.1f}" in text
+    assert total[0] > total[6] > gridding[6] + 0.5
+    assert answer["air_temperature_total_uncertainty"] == answer["air_temperature_uncertainty"]
+
+
+def test_the_total_is_unknown_for_a_model_that_has_not_been_scored(tmp_path):
+    shutil.copy(netcdf.locate(US), tmp_path / "stations.nc")
+    shutil.copy(fit_file(netcdf.locate(US)), tmp_path / "grid.nc")
+    with netCDF4.Dataset(tmp_path / "grid.nc", "a") as grid:
+        grid.model = "idso"
+    assert coldsky.point(40, -100, atlas=tmp_path)[f"{DEPRESSION}_total_uncertainty"] == [None] * 12
+    assert "unknown, since idso has not" in printed("40", "-100", "--atlas", str(tmp_path))
+
+
+def test_a_percentage_is_surer_toward_0_and_100():
+    north, middle, south = (
+        coldsky.point(lat, lon) for lat, lon in ((47, -113), (40, -89), (25.8, -80.3))
+    )
+    july = [
+        (a["cool_sky_percent"][6], a["cool_sky_percent_uncertainty"][6])
+        for a in (north, middle, south)
+    ]
+    assert july[0][0] > 97 and 30 < july[1][0] < 70 and july[2][0] < 3
+    assert july[1][1] > 3 * max(july[0][1], july[2][1])
+    assert north["cool_sky_percent"][0] == 100 and 0 < north["cool_sky_percent_uncertainty"][0] < 1
+
+
+def test_a_station_is_answered_at_its_own_place_and_height():
+    answer = coldsky.point("flagstaff")
+    assert answer["name"] == "FLAGSTAFF, AZ" and answer["nearest_stations"][0]["distance_km"] == 0
+    assert answer.items() >= coldsky.point(answer["lat"], answer["lon"], 2135).items()
+    assert printed("San", "Juan", "--elevation", "50").startswith("SAN JUAN, PR (11641): ")
+
+
+@pytest.mark.parametrize(
+    ("wanted", "station"),
+    [
+        ("23160", "23160"),
+        ("Portland, OR", "24229"),
+        ("st. louis", "13994"),
+        ("Québec", "717140"),
+        ("Fairbanks", "26411"),
+    ],
+)
+def test_names(continent, wanted, station):
+    assert continent.stations["station"][find_station(continent.stations, wanted)] == station
+
+
+@pytest.mark.parametrize(
+    ("wanted", "message"),
+    [
+        ("Portland", r"(?s)any of these.*PORTLAND, (OR.*ME|ME.*OR)"),
+        ("Tuscon", "Did you mean 'Tucson'"),
+        ("OR", "no station"),
+        ("", "LAT LON"),
+        ("40N 100W", "two decimal numbers"),
+    ],
+)
+def test_names_that_fit_no_one_place(continent, wanted, message):
+    with pytest.raises(UsageError, match=message):
+        find_station(continent.stations, wanted)
