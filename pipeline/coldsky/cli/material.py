@@ -12,20 +12,20 @@ Spectrum = Annotated[
 ]
 SpectrumColumns = Annotated[
     list[str] | None,
-    option("HEADINGS", "What a spectrum's columns hold, as in 'nm, reflectance %'; one a file."),
+    option(
+        "HEADINGS", "What a spectrum's columns hold, as in 'nm, reflectance %'; once for each file."
+    ),
 ]
 Emissivity = Annotated[float | None, option("0-1", "A material's emissivity. Default: 0.95.")]
 OutsideEmissivity = Annotated[
     float | None, option("0-1", "Its emissivity outside the 8-13 µm window, if that differs.")
 ]
 SolarReflectance = Annotated[float | None, option("0-1", "Its solar reflectance. Default: 0.95.")]
-Convection = Annotated[
-    float | None, option("W/M2K", "Its heat exchange with the air. Default: 6, a light air.")
-]
+Convection = Annotated[float | None, option("W/M2K", "Its heat exchange with the air. Default: 6.")]
 
 _PARTS = ("", "_night", "_day")
 _SELECTIVE = 0.2
-"""With emissivities further apart, the two-band sky errs by more than 4 %."""
+"""With emissivities further apart, the two-band sky errs by more than 3 %."""
 
 
 def _material(

@@ -78,7 +78,9 @@ def radiator_of(given: Mapping[str, Any]) -> Radiator:
 
 
 def _listed(value: str | os.PathLike[str] | Sequence[str]) -> tuple[str, ...]:
-    return tuple(map(os.fspath, [value] if isinstance(value, str | os.PathLike) else value))
+    if isinstance(value, str | os.PathLike):
+        return (os.fspath(value),)
+    return tuple(os.fspath(item) for item in value)
 
 
 def properties(radiator: Radiator) -> dict[str, Any]:
