@@ -35,7 +35,8 @@ def run(
     """Make an atlas in the folder `out`, and return what report.json holds.
 
     `inputs` is a workflow, or any mix of files, folders, globs, archives, earlier stations.nc
-    files and "builtin:us-tmy2". Other arguments are the workflow's settings, and override it:
+    files, built-in atlases such as "builtin:us-tmy2" and remote sources such as "remote:tmyx".
+    Other arguments are the workflow's settings, and override it:
     `until="grid"`, `grid={"region": "Utah"}`. `model` may be a function of a mapping of weather
     arrays that returns emissivities, and `scheduler` may be a `distributed.Client`.
     """

@@ -129,6 +129,7 @@ class Settings(_Section):
     model: str | None = None
     threshold: Annotated[float, Interval(ge=-90, le=60)] | None = None
     period: int | str | None = None
+    atlas: str | None = None
     hourly: bool = True
     strict: bool = False
     workers: Annotated[int, Gt(0)] | None = None

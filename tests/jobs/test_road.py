@@ -94,3 +94,12 @@ def test_findings_are_grouped_by_kind_and_recorded(write, tmp_path, caplog):
     assert "at 3 stations" in line and "0.epw" in line
     assert all("placeholder" in station["findings"] for station in report["stations"])
     assert all("placeholder" in kinds.split("; ") for kinds in stations.findings.values)
+
+
+def test_a_run_says_once_that_it_is_too_cold_for_the_default_model(write, tmp_path):
+    for i in range(2):
+        cold = JULY.assign(air=JULY.air - 45, dew=JULY.dew - 45)
+        write(epw(cold, id=f"S{i}"), f"in/{i}.epw")
+    (note,) = run(tmp_path)[0]["notes"]
+    assert "2 stations" in note and "--model calibrated" in note
+    assert run(tmp_path, model="calibrated")[0]["notes"] == []

@@ -35,12 +35,17 @@ Inputs = Annotated[
     list[str],
     Argument(
         metavar="INPUT...",
-        help="A workflow .toml; files, folders, globs or archives; a stations.nc; builtin:us-tmy2.",
+        help="A workflow .toml; files, folders, globs or archives; a stations.nc; "
+        "builtin:us-tmy2 or builtin:north-america; remote:SOURCE, as for `coldsky fetch`.",
     ),
 ]
 Until = Annotated[str | None, option("stations|grid|maps", "The last stage. Default: maps.")]
 Threshold = Annotated[float | None, option("CELSIUS", "A sky below this is cool. Default: 16.")]
 Resolution = Annotated[float | None, option("DEGREES", "The cells' size. Default: 1/6.")]
+Usual = Annotated[
+    str | None,
+    option("ATLAS", "What a short real record is set against. Default: builtin:us-tmy2."),
+]
 Exports = Annotated[
     list[str] | None,
     option("KIND", "pdf, page, geotiff, geopackage or csv; may be repeated.", "--export"),
@@ -76,6 +81,7 @@ def run(
     region: Region = None,
     resolution: Resolution = None,
     exports: Exports = None,
+    atlas: Usual = None,
     no_hourly: Annotated[bool, Option("--no-hourly", help="Do not write hourly.nc.")] = False,
     strict: Strict = False,
     workers: Workers = None,
@@ -98,6 +104,7 @@ def run(
         fetch=fetch,
         grid={"region": region_of(region), "resolution": resolution},
         exports=exports or None,
+        atlas=atlas,
         hourly=False if no_hourly else None,
         strict=strict or None,
         workers=workers,

@@ -89,7 +89,13 @@ def _read_workflow(name: str) -> dict[str, Any]:
 
     data["inputs"] = [beside(value) for value in data.get("inputs", ())]
     grid = data.get("grid", {})
-    paths = (data, "out"), (data, "sites"), (grid, "terrain"), (data.get("fetch", {}), "folder")
+    paths = (
+        (data, "out"),
+        (data, "sites"),
+        (data, "atlas"),
+        (grid, "terrain"),
+        (data.get("fetch", {}), "folder"),
+    )
     for section, key in paths:
         if key in section:
             section[key] = beside(section[key])

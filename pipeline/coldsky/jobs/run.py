@@ -43,6 +43,7 @@ def run(
                 grid_key = _grid(settings, report, outputs, runner)
             with _timed(timings, "maps"):
                 _atlas(settings, grid_key, report, outputs, runner)
+                _unusual(settings, grid_key, report, outputs, runner)
         for note in report["notes"]:
             log.warning("%s", note)
         outputs.finish(report)
@@ -128,3 +129,24 @@ def _atlas(
             outputs.remember(step, keys[step], written, notes)
             done[step] = notes
     report["notes"] += [note for notes in done.values() for note in notes or ()]
+
+
+def _unusual(
+    settings: Settings, grid_key: str, report: Report, outputs: Outputs, runner: Runner
+) -> None:
+    atlas = Path(settings.atlas or "").expanduser()
+    files = (atlas, atlas / "stations.nc", atlas / "grid.nc") if settings.atlas else ()
+    versions = [(path.stat().st_size, path.stat().st_ctime_ns) for path in files if path.is_file()]
+    key = digest(grid_key, settings.maps, settings.atlas, versions)
+    notes = outputs.reuse("unusual", key)
+    if notes is None and settings.until == "maps":
+        from ..netcdf import read_table
+
+        written: list[str] = []
+        notes = []
+        if read_table(outputs.folder / "stations.nc", "stations.nc", only=["year"])[0]:
+            from .unusual import run_unusual
+
+            written, notes = run_unusual(settings, outputs, runner)
+        outputs.remember("unusual", key, written, notes)
+    report["notes"] += notes or ()

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import ColdskyError
+from ..errors import ColdskyError, counted
+from ..grid.model_error import TOO_COLD, too_cold
 from ..netcdf import write_table
 from ..quality.place import elevation_against_terrain
 from ..runtime.cache import code_version, digest
@@ -101,7 +102,8 @@ def run_stations(
             f"the workflow corrects station {identifier}, which is not among the inputs"
             for identifier in settings.stations
             if identifier not in seen
-        ],
+        ]
+        + _too_cold_note(stations, name),
         "files_computed": sum(map(len, read.values())),
         "stations_id": attrs["stations_id"],
         "model": name,
@@ -214,6 +216,21 @@ def _check_against_terrain(outcomes: list[Outcome]) -> None:
     computed = [o.result for o in outcomes if o.result and o.format != "stations.nc"]
     for index, finding in elevation_against_terrain([s.site for s in computed]).items():
         computed[index].findings.append(finding)
+
+
+def _too_cold_note(stations: dict[str, Station], model: str) -> list[str]:
+    air = {
+        station.site.name: station.statistics.monthly["air_temperature"]
+        for station in stations.values()
+        if station.sky_source.startswith("model")
+    }
+    cold = {
+        name: np.nanmin(months) for name, months in air.items() if too_cold(model, months).any()
+    }
+    if not cold:
+        return []
+    coldest = min(cold, key=cold.__getitem__)
+    return [f"it is too cold at {counted(len(cold), 'station')}, such as {coldest}. {TOO_COLD}"]
 
 
 def _station_entries(outcomes: list[Outcome], stations: dict[str, Station]) -> list[StationEntry]:
