@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
 import pandas as pd
@@ -40,10 +41,10 @@ def simulate(idf, weather, folder):
     names = re.findall(
         r"^(\d+),\d+,(?:[^,]*,)?([^,[]+) \[[^\n]*!(?:Hourly|RunPeriod)", dictionary, re.M
     )
-    return {
-        name: pd.Series(re.findall(rf"^{key},([^,\n]+)", data, re.M), dtype=float)
-        for key, name in names
-    }
+    values = defaultdict(list)
+    for key, value in re.findall(r"\n(\d+),([^,\n]+)", data):
+        values[key].append(float(value))
+    return {name: pd.Series(values[key]) for key, name in names}
 
 
 def own_model(name):
@@ -66,6 +67,17 @@ def office(sky, weather, folder):
     }
 
 
+def conversions(folder):
+    """The office on new EPWs, made from Chicago's hours with less and less of their sunshine."""
+    weather, exported = coldsky.read_weather(CHICAGO), Path(folder, "converted.epw")
+    lacking = {"DNI and DHI": [], "GHI alone": ["dni", "dhi"], "no sun": ["dni", "dhi", "ghi"]}
+    rows = {}
+    for label, names in lacking.items():
+        coldsky.hourly(weather.drop_vars(names), "martin-berdahl", out=exported)
+        rows[f"a new EPW, with {label}"] = office("", exported, folder)
+    return rows
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         rows = {
@@ -74,4 +86,5 @@ if __name__ == "__main__":
         for model in ("energyplus-brunt", "martin-berdahl"):
             coldsky.hourly(CHICAGO, model, out=(exported := Path(scratch, "ours.epw")))
             rows[f"{model}, as an exported EPW"] = office("", exported, scratch)
+        rows |= conversions(scratch)
     print(pd.DataFrame(rows).T.round(2).to_string())

@@ -129,3 +129,18 @@ def test_a_difference_schedule_starts_from_the_files_own_values(write, tmp_path)
     as_read = hours.dew.where(hours.dew < 99).ffill()
     theirs = as_read - pd.read_csv(tmp_path / "sky.csv").dew_point_less_sky
     assert_allclose(theirs, ours.sky_temperature, atol=1e-4)
+
+
+def test_an_epw_that_lacks_a_row_is_made_whole(exported, caplog):
+    out = exported(epw(july().drop(index=30)))
+    assert out.hour.tolist() == july().hour.tolist() and "the EPW is a new one" in caplog.text
+
+
+def test_a_year_is_never_written_into_another_years_file(write, tmp_path):
+    for number, warmer in ((2001, 0), (2002, 3)):
+        hours = july(year=number, air=july().air + warmer)
+        write(epw(hours, source="AMY"), f"years/{number}.epw")
+    second = coldsky.hourly(tmp_path / "years", out=tmp_path / "out.epw", period="2002")
+    out = pvlib.iotools.read_epw(tmp_path / "out.epw")[0]
+    assert_allclose(out.temp_air, second.air_temperature)
+    assert set(out.year) == {2002}

@@ -49,7 +49,8 @@ def export(
     it was read from, if any. A schedule follows the rows of the EPW that it will be used with.
     """
     record = replace(weather, values=weather.values | {"sky_temperature": sky_temperature})
-    file = converted_epw(record) if original is None else original_epw(record, original)
+    rewritten = None if original is None else original_epw(record, original)
+    file = rewritten or converted_epw(record)
     if schedule:
         table = _schedule_table(file, schedule)
         objects = _schedule_objects(schedule, path.name, hours_in_year(file.leap), comment)
@@ -57,8 +58,13 @@ def export(
 
     warnings = [*file.warnings, *_sky_warnings(file), *_sun_warnings(file, weather)]
     warnings += _weather_warnings(file)
-    if original is None:
+    if rewritten is None:
         warnings.append("the EPW has no rain or snow, so EnergyPlus will take every hour as dry")
+    if rewritten is None and original is not None:
+        warnings.append(
+            "no one input file has a row for every hour, as EnergyPlus requires, "
+            "so the EPW is a new one, of only the fields that coldsky reads"
+        )
     file.put("longwave_down", _ITS_STEFAN_BOLTZMANN * (file.sky_temperature + ZERO_CELSIUS) ** 4)
     return Export({path: file.as_bytes(comment)}, warnings)
 

@@ -98,8 +98,11 @@ def _looked_up(values: np.ndarray, keys: np.ndarray, wanted: np.ndarray) -> np.n
     return np.array([found.get(key, np.nan) for key in wanted.tolist()])
 
 
-def original_epw(record: Record, original: bytes) -> EpwFile:
-    """The file that `record` was read from, unchanged but for any DNI and DHI that it lacks."""
+def original_epw(record: Record, original: bytes) -> EpwFile | None:
+    """The file that `record` was read from, unchanged but for any DNI and DHI that it lacks.
+
+    None if the record has hours that this file has no row for.
+    """
     text = decode("", original)
     location = epw.find(text) or 0
     header, rows = _lines(text, location)
@@ -110,9 +113,12 @@ def original_epw(record: Record, original: bytes) -> EpwFile:
 
     shift = _hours_behind_record(text, location)
     row_keys, record_keys = (slots + shift) % hours_in_year(leap), _record_slots(record, leap)
-    if len(set(zip(year, slots, strict=True))) > len(set(slots)):  # else the year may mean nothing
+    several_years = len(set(zip(year, slots, strict=True))) > len(set(slots))
+    if several_years or (record.piece and not shift):  # else the year may mean nothing
         row_keys = row_keys + 10_000 * year
         record_keys = record_keys + 10_000 * record.calendar.year
+    if not np.isin(record_keys, row_keys).all():
+        return None
 
     sky = _looked_up(record.values["sky_temperature"], record_keys, row_keys)
     file = EpwFile(header, rows, slots, leap, sky, "\r\n" if b"\r\n" in original[:4096] else "\n")
