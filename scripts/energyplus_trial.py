@@ -43,8 +43,8 @@ def simulate(idf, weather, folder):
     )
     values = defaultdict(list)
     for key, value in re.findall(r"\n(\d+),([^,\n]+)", data):
-        values[key].append(float(value))
-    return {name: pd.Series(values[key]) for key, name in names}
+        values[key].append(value)
+    return {name: pd.Series(values[key], dtype=float) for key, name in names}
 
 
 def own_model(name):

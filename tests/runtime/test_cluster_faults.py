@@ -121,6 +121,7 @@ def test_the_slurm_example_replaces_jobs_that_reach_their_wall_time(monkeypatch)
     adapt = jobqueue.SLURMCluster.return_value.__enter__.return_value.adapt
     assert adapt.call_args.kwargs["minimum_jobs"] >= 1
     job = jobqueue.SLURMCluster.call_args.kwargs
+    assert job["cores"] == 1  # Dask does not replace a job of several workers
     hours, minutes, _ = map(int, job["walltime"].split(":"))
     _, lifetime, _, stagger = job["worker_extra_args"]
     assert parse_timedelta(lifetime) + parse_timedelta(stagger) < 3600 * hours + 60 * minutes
