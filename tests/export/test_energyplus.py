@@ -10,8 +10,8 @@ import xarray as xr
 from pytest import approx
 
 import coldsky
-from coldsky import ColdskyError, UsageError
-from weather_files import GREENSBORO, MIAMI, cli, epw, year
+from coldsky import ColdskyError, UsageError, physics
+from weather_files import GREENSBORO, MIAMI, SITE, cli, epw, table, year
 
 WEATHER_ONLY = """Timestep,1; Building,B;
 GlobalGeometryRules,UpperLeftCorner,Counterclockwise,World;
@@ -55,6 +55,29 @@ def test_it_reads_our_sky_back_from_a_schedule(energyplus, tmp_path, kind):
         energyplus, (tmp_path / "sky.sky.idf").read_text(), energyplus.CHICAGO, tmp_path
     )
     assert theirs == approx(ours, abs=1e-4)
+
+
+def test_it_assumes_what_our_warnings_say(energyplus, write, tmp_path):
+    hours = year().assign(dew=np.nan, pressure=np.nan, total=np.nan, opaque=np.nan)
+    hours.loc[30:39, "air"] = np.nan
+    coldsky.hourly(write(table(hours)), "swinbank+none", out=tmp_path / "out.epw", **SITE)
+    assumed = {
+        "Site Wind Speed": 2.5,
+        "Site Wind Direction": 180,
+        "Site Outdoor Air Relative Humidity": 50,
+        "Site Outdoor Air Barometric Pressure": 100 * physics.standard_pressure(SITE["elevation"]),
+        "Site Opaque Sky Cover": 5,
+        "Site Diffuse Solar Radiation Rate per Area": 0,
+        "Site Rain Status": 0,
+        "Site Outdoor Air Drybulb Temperature": hours.air.ffill().to_numpy(),
+    }
+    outputs = "".join(f"Output:Variable,*,{name},Hourly;" for name in assumed)
+    reported = energyplus.simulate(WEATHER_ONLY + outputs, tmp_path / "out.epw", tmp_path)
+    for name, value in assumed.items():
+        assert reported[name].to_numpy() == approx(value, rel=1e-4), name
+    its_own = physics.energyplus_cloud(physics.clark_allen(min(3, hours.air[29]), 273.15), 0.5)
+    in_the_gap = reported["Site Sky Temperature"][35]
+    assert in_the_gap == approx(physics.sky_temperature(its_own, hours.air[29]), abs=0.001)
 
 
 @pytest.mark.parametrize("header", [{}, {"comment": "Irradiance Time Offset (h):-0.5"}])

@@ -194,6 +194,22 @@ def surfrad():
     return Case("\n".join([*lines, ""]), hours, "gso21001.dat", model=None)
 
 
+def flux_tower():
+    hours = greensboro().drop(columns=["dni", "dhi"])
+    ends = hour_ends(2021)
+    columns = {
+        "TIMESTAMP_START": (ends - pd.Timedelta("1h")).strftime("%Y%m%d%H%M"),
+        "TIMESTAMP_END": ends.strftime("%Y%m%d%H%M"),
+        "TA": hours.air,
+        "RH": hours.rh,
+        "SW_IN": hours.ghi,
+        "LW_IN": longwave_of(hours.air).round(1),
+        "WS": hours.wind,
+        "WD": hours.direction,
+    }
+    return Case(pd.DataFrame(columns).to_csv(index=False), hours, options=PLACE, model=None)
+
+
 def pvgis_csv():
     """Its first row is 00:00 UTC, and its leap February ends on the 28th."""
     hours = moved(greensboro(), 6)
@@ -266,6 +282,7 @@ CASES = {
     "NSRDB at minute 0": nsrdb_at_minute_0,
     "table": table_of_a_leap_year_with_ghi_alone,
     "SURFRAD": surfrad,
+    "flux tower": flux_tower,
     "ISD": partial(airport, airport_files.isd_text),
     "ISD CSV": partial(airport, airport_files.isd_csv),
     "ASOS": partial(airport, airport_files.asos_csv),
