@@ -1,8 +1,12 @@
 """Rebuild maps/ from the raw archives, and print the figures that its README quotes.
 
-python scripts/publish_maps.py [DATA]      # DATA holds tmy2/ and tmy3/, else they download
+    python scripts/publish_maps.py [DATA] [--out FOLDER]
+
+DATA holds tmy2/, tmy3/, tmy1978/ and records/measured/ (towers/ and tower-sites.csv). Without it
+TMY2 and TMY3 download, and the pictures that need the others are left as they are.
 """
 
+import argparse
 import logging
 import shutil
 import sys
@@ -15,42 +19,110 @@ import xarray as xr
 from PIL import Image
 
 import coldsky
+from coldsky.atlas.contents import Atlas
+from coldsky.atlas.page import atlas_page
 from coldsky.geography.sphere import distance
+from coldsky.settings import Maps
+from coldsky.variables import VARIABLES
 
 ROOT = Path(__file__).resolve().parents[1]
-MAPS = ROOT / "maps"
+MOST_BYTES = 25_000_000
 DEPRESSION = "sky_temperature_depression"
-LEVELS = {DEPRESSION: list(range(6, 25, 2))}  # one scale for both archives
-PICTURES = {
-    "tmy2": [
-        f"{DEPRESSION}-07",
-        f"{DEPRESSION}-sheet",
-        "cool_sky_percent-sheet",
-        "night_cooling_energy-sheet",
-    ],
-    "tmy3": [f"{DEPRESSION}-sheet", "cool_sky_percent-sheet"],
-}
+LEVELS = {DEPRESSION: tuple(range(6, 25, 2))}  # one scale for every archive: the paper's range
+ARCHIVES = ("tmy2", "tmy3")
+SHEETS = [f"{DEPRESSION}-sheet", "cool_sky_percent-sheet"]
 
 
-def keep_picture(source, name):
-    """With a palette, which a banded map hardly exceeds, it is a third of the size."""
+def keep_picture(source, target):
+    """With a palette, which a banded map hardly exceeds, it is half the size."""
     image = Image.open(source).convert("RGB")
-    image.quantize(256, dither=Image.Dither.NONE).save(MAPS / name, optimize=True)
+    image.quantize(256, dither=Image.Dither.NONE).save(target, optimize=True)
 
 
-def difference_map(scratch):
-    old, new = (xr.load_dataset(scratch / kind / "grid.nc") for kind in PICTURES)
+def draw(name, inputs, pictures, scratch, out, look=(), **settings):
+    """Runs the inputs into scratch/name, and keeps these pictures."""
+    variables = sorted({picture.split("-")[0] for picture in pictures})
+    maps = {"variables": variables, "levels": LEVELS, "charts": [], **dict(look)}
+    coldsky.run(inputs, scratch / name, strict=True, maps=maps, **settings)
+    for picture in pictures:
+        keep_picture(scratch / name / f"maps/{picture}.png", out / f"{name}-{picture}.png")
+
+
+def keep_grid(source, target):
+    """Packed in whole numbers, to the precision that is printed, it is half the size."""
+    grid = xr.load_dataset(source, decode_timedelta=False)
+    for name, variable in grid.data_vars.items():
+        if name not in ("elevation", "crs"):
+            step = np.float32(10.0 ** -VARIABLES[name.removesuffix("_uncertainty")].decimals)
+            variable.encoding |= {"dtype": "int16", "scale_factor": step, "_FillValue": -32768}
+            variable.encoding |= {"complevel": 9, "shuffle": True}
+    grid.to_netcdf(target, encoding={axis: {"_FillValue": None} for axis in ("lat", "lon")})
+
+
+def united_states(data, scratch, out):
+    inputs = {
+        kind: [ROOT / f"workflows/us-{kind}.toml", *([data / kind] if data else [])]
+        for kind in ARCHIVES
+    }
+    pictures = [f"{DEPRESSION}-07", *SHEETS, "night_cooling_energy-sheet"]
+    draw("tmy2", inputs["tmy2"], pictures, scratch, out, exports=["pdf", "page"])
+    for name in ("atlas.pdf", "atlas.html", "stations.nc"):
+        shutil.copyfile(scratch / "tmy2" / name, out / name)
+    keep_grid(scratch / "tmy2/grid.nc", out / "grid.nc")
+    draw("tmy3", inputs["tmy3"], SHEETS, scratch, out, exports=[])
+    difference_map(scratch, out)
+    explain_difference(scratch)
+
+
+def figure_4(data, scratch, out):
+    """Martin and Berdahl's twelve maps, from the weather that they used."""
+    title = "Martin and Berdahl's Figure 4 redrawn: sky temperature depression"
+    look = {"style": "lines", "titles": {DEPRESSION: title}, "dpi": 200}
+    grid = {"region": "conus", "insets": False}
+    inputs = data / "tmy1978"
+    draw("tmy1978", inputs, SHEETS[:1], scratch, out, look, title="NOAA's 1978 TMY", grid=grid)
+
+
+def score_towers(data, scratch, out):
+    measured, folder = data / "records/measured", scratch / "towers"
+    tables = coldsky.validate(
+        measured / "towers",
+        folder,
+        atlas=scratch / "north-america",
+        sites=measured / "tower-sites.csv",
+    )
+    shutil.copyfile(folder / "atlas-scores.csv", out / "north-america-towers.csv")
+    keep_picture(folder / "atlas-against-measured.png", out / "north-america-towers-chart.png")
+    keep_picture(folder / "atlas-differences.png", out / "north-america-towers-map.png")
+    print(f"North America less the towers:\n{tables['atlas-scores'].to_string(index=False)}")
+
+
+def bytes_in(folder):
+    return sum(path.stat().st_size for path in folder.iterdir())
+
+
+def north_american_page(scratch, out):
+    """It is made last, and holds as many variables as the room that is left allows."""
+    (page := out / "north-america.html").unlink(missing_ok=True)
+    room = MOST_BYTES - bytes_in(out) - 100_000  # for its scripts, and the README
+    page.write_bytes(atlas_page(Atlas.open(scratch / "north-america"), Maps(levels=LEVELS), room))
+
+
+def difference_map(scratch, out):
+    old, new = (xr.load_dataset(scratch / kind / "grid.nc") for kind in ARCHIVES)
     change = new.assign({DEPRESSION: new[DEPRESSION] - old[DEPRESSION]})
     change.attrs |= {
         "source": "NREL TMY3 less TMY2",
         "cross_validation": "{}",
         "highest_station": old.highest_station,
+        "sky_sources": "{}",
     }
+    change = change.drop_vars("air_temperature")  # both archives err alike in the cold
     title, levels = "Depression in TMY3 less that in TMY2", np.arange(-2.5, 2.6, 0.5)
     coldsky.plot_map(change, levels=levels, colours="vik_r", title=title).figure.savefig(
         scratch / "d.png"
     )
-    keep_picture(scratch / "d.png", "tmy3-less-tmy2.png")
+    keep_picture(scratch / "d.png", out / "tmy3-less-tmy2.png")
     heights = {
         "all": True,
         "under 500 m": old.elevation < 500,
@@ -63,7 +135,7 @@ def difference_map(scratch):
 
 def explain_difference(scratch):
     """The two archives at the sites that they share, by the year of TMY3's month."""
-    old, new = (coldsky.open_stations(scratch / kind) for kind in PICTURES)
+    old, new = (coldsky.open_stations(scratch / kind) for kind in ARCHIVES)
     old = old.isel(station=(old.lat > 24) & (old.lat < 50))
     print(f"stations above 2,000 m: {[int((s.elevation > 2000).sum()) for s in (old, new)]}")
     places = zip(old.lat.values, old.lon.values, strict=True)
@@ -80,26 +152,26 @@ def explain_difference(scratch):
         print(f"{shared.sum()} shared sites, {months.sum()} months {era}: {', '.join(changes)}")
 
 
+def publish(data, scratch, out):
+    out.mkdir(parents=True, exist_ok=True)
+    united_states(data, scratch, out)
+    draw("north-america", ROOT / "workflows/north-america.toml", SHEETS, scratch, out, exports=[])
+    if data:
+        score_towers(data, scratch, out)
+        figure_4(data, scratch, out)
+    north_american_page(scratch, out)
+    print(f"{out} holds {bytes_in(out) / 1e6:.1f} MB")
+    if bytes_in(out) >= MOST_BYTES:
+        sys.exit(f"That is over {MOST_BYTES / 1e6:.0f} MB. Publish fewer pictures.")
+
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("data", nargs="?", type=Path)
+    parser.add_argument("--out", type=Path, default=ROOT / "maps")
+    arguments = parser.parse_args()
     matplotlib.use("agg")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("coldsky").setLevel(logging.INFO)
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        for kind, pictures in PICTURES.items():
-            inputs = [
-                ROOT / f"workflows/us-{kind}.toml",
-                *(Path(data, kind) for data in sys.argv[1:]),
-            ]
-            maps = {
-                "variables": sorted({name.split("-")[0] for name in pictures}),
-                "levels": LEVELS,
-            }
-            exports = ["pdf", "page"] if kind == "tmy2" else []
-            coldsky.run(inputs, scratch / kind, strict=True, maps=maps, exports=exports)
-            for name in pictures:
-                keep_picture(scratch / kind / f"maps/{name}.png", f"{kind}-{name}.png")
-        for name in ("atlas.pdf", "atlas.html", "grid.nc", "stations.nc"):
-            shutil.copyfile(scratch / "tmy2" / name, MAPS / name)
-        difference_map(scratch)
-        explain_difference(scratch)
+        publish(arguments.data, Path(folder), arguments.out)

@@ -15,9 +15,11 @@ from pytest import approx
 import coldsky
 from coldsky.atlas import contours
 from coldsky.atlas.arrays import Arrays
+from coldsky.atlas.book import method_page
 from coldsky.atlas.captions import error_text
 from coldsky.atlas.contents import Atlas, supports_contours
 from coldsky.atlas.style import in_units
+from coldsky.grid.model_error import model_error
 from coldsky.settings import Maps
 from weather_files import DEPRESSION, GREENSBORO
 
@@ -125,10 +127,36 @@ def test_the_pdf_has_its_pages(published):
     assert len(re.findall(rb"/Type /Page\b", (published / "atlas.pdf").read_bytes())) == 1 + 6 + 4
 
 
+def test_the_pdf_gives_the_total_uncertainty_or_says_that_it_is_unknown(published):
+    atlas = Atlas.open(published)
+
+    def first_page():
+        return " ".join(" ".join(t.get_text() for t in method_page(atlas, "C").texts).split())
+
+    grid = xr.load_dataset(published / "grid.nc")
+    own = model_error("martin-berdahl", DEPRESSION, {k: v.values for k, v in grid.items()})
+    total = np.sqrt(np.nanmean(own**2 + grid[f"{DEPRESSION}_uncertainty"].values ** 2))
+    words = first_page()
+    assert re.search(rf"depression 1\.2 K \d+ % {total:.1f} K", words)
+    assert "includes the towers' own error" in words and "--model calibrated" in words
+    atlas.grid.attrs["model"] = "python:mine"
+    assert "% unknown" in first_page() and "total uncertainty is unknown" in first_page()
+
+
+def test_the_caption_of_a_run_names_its_sources_and_its_cold_months(published):
+    july, january = (
+        " ".join(text.get_text() for text in coldsky.plot_map(published, month=month).figure.texts)
+        for month in (7, 1)
+    )
+    assert "Sky: model with reported cloud (216 stations)." in july
+    assert "calibrated" not in july and "--model calibrated" in january
+
+
 def test_size_and_resolution(network, tmp_path):
     maps = {"variables": ["summer_cool_sky_percent"], "width": 3.5, "dpi": 200}
     coldsky.run(network, tmp_path, maps=maps, workers=1)
-    assert Image.open(tmp_path / "maps/summer_cool_sky_percent.png").width == 700
+    image = Image.open(tmp_path / "maps/summer_cool_sky_percent.png")
+    assert image.width == 700 and image.info["dpi"] == approx((200, 200), abs=0.01)
 
 
 def test_without_months_the_stated_error_is_that_of_all_values():

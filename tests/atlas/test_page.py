@@ -1,11 +1,17 @@
 import os
+import re
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from playwright.sync_api import expect, sync_playwright
 
+from coldsky.atlas.contents import Atlas
+from coldsky.atlas.page import atlas_page
+from coldsky.grid.model_error import model_error
+from coldsky.settings import Maps
 from weather_files import DEPRESSION
 
 QUIET = [
@@ -15,6 +21,9 @@ QUIET = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND",
 ]
+
+
+on_a_desktop = pytest.mark.parametrize("page", [1280], indirect=True)
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +37,8 @@ def browser():
 
 @pytest.fixture(params=[1280, 375], ids=["desktop", "phone"])
 def page(browser, published, request):
-    page = browser.new_page(viewport={"width": request.param, "height": 800})
+    size = {"width": request.param, "height": 800}
+    page = browser.new_page(viewport=size, offline=True, has_touch=request.param < 500)
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", errors.append)
@@ -37,7 +47,8 @@ def page(browser, published, request):
     page.wait_for_selector("body[data-showing]")
     yield page
     assert page.evaluate("document.documentElement.scrollWidth") <= request.param
-    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [address]
+    fetched = [url for url in requests if not url.startswith(("data:", "blob:"))]
+    assert {url.partition("#")[0] for url in fetched} == {address}
     assert not errors
     page.close()
 
@@ -93,3 +104,113 @@ def test_a_station_by_name_and_its_downloads(page, grid, published):
         tables[1][DEPRESSION].tolist()
         == grid[DEPRESSION].sel(month=7).to_series().dropna().astype(float).round(1).tolist()
     )
+
+
+def look_up(page, text):
+    page.fill("#search", text)
+    page.press("#search", "Enter")
+
+
+def picture(page):
+    return page.evaluate("document.getElementById('map').toDataURL()")
+
+
+def point_at(page, across, down):
+    """Moves the mouse to a place given in shares of the map, and returns what is read there."""
+    box = page.locator("#map").bounding_box()
+    page.mouse.move(round(box["x"] + across * box["width"]), round(box["y"] + down * box["height"]))
+    north, west = re.search(r"([\d.]+)° N, ([\d.]+)° W", page.inner_text("#readout")).groups()
+    return float(north), -float(west)
+
+
+@on_a_desktop
+def test_zoom_and_pan_are_kept_in_the_address(page):
+    whole, place = picture(page), point_at(page, 0.3, 0.4)
+    page.mouse.wheel(0, -200)
+    page.wait_for_url(re.compile("view=1.74"))
+    assert point_at(page, 0.3, 0.4) == pytest.approx(place, abs=0.06)  # it zooms about the pointer
+    page.mouse.down()
+    box = page.locator("#map").bounding_box()
+    page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.5 * box["height"], steps=2)
+    page.mouse.up()
+    assert point_at(page, 0.4, 0.5) == pytest.approx(place, abs=0.06)
+    expect(page.locator("#place")).to_have_text("Choose a place")  # a drag is no click
+
+    page.select_option("#month", "2")
+    look_up(page, "boulder")
+    address, seen = page.url, picture(page)
+    page.reload()
+    page.wait_for_selector(f'body[data-showing="{DEPRESSION} 2"]')
+    expect(page.locator("#place")).to_have_text("Boulder, CO")
+    assert page.url == address and point_at(page, 0.4, 0.5) == pytest.approx(place, abs=0.06)
+    assert whole != seen
+
+    page.evaluate("location.hash = 'variable=x&month=13&view=1e999,a&place=95,0&station=%'")
+    page.wait_for_selector(f'body[data-showing="{DEPRESSION} 7"]')
+    assert picture(page) == whole
+
+
+@pytest.mark.parametrize("page", [375], indirect=True)
+def test_pinching_and_the_buttons(page):
+    page.locator("#map").scroll_into_view_if_needed()
+    box, touch = page.locator("#map").bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for kind, half in (("touchStart", 20), ("touchMove", 40), ("touchMove", 60), ("touchEnd", 0)):
+        points = [{"x": x - half, "y": y}, {"x": x + half, "y": y}] if half else []
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    page.wait_for_url(re.compile("view=3,"))
+    page.click("#zoom-in")
+    page.wait_for_url(re.compile("view=6,"))
+    page.click("#zoom-reset")
+    page.wait_for_url(re.compile("month=7$"))
+
+
+@on_a_desktop
+def test_alaska_hawaii_and_the_total_uncertainty(page, published):
+    assert point_at(page, 0.11, 0.83) == pytest.approx((65, -150), abs=5)
+    assert point_at(page, 0.3, 0.93) == pytest.approx((20.5, -157), abs=2)
+    look_up(page, "honolulu")
+    expect(page.locator("#year tr.current td").nth(1)).to_have_text(re.compile(r"\d\.\d"))
+    expect(page.locator("#caution")).to_be_empty()
+
+    page.select_option("#month", "1")
+    look_up(page, "64.82, -147.87")
+    january = xr.load_dataset(published / "grid-alaska.nc").sel(month=1)
+    cell = january.sel(lat=64.82, lon=-147.87, method="nearest")
+    value, spread = float(cell[DEPRESSION]), float(cell[f"{DEPRESSION}_uncertainty"])
+    total = np.hypot(spread, float(model_error("martin-berdahl", DEPRESSION, cell)))
+    expect(page.locator("#readout strong")).to_have_text(f"{value:.1f} ± {spread:.1f} K")
+    expect(page.locator("#readout")).to_contain_text(f"Total uncertainty ± {total:.1f}.")
+    expect(page.locator("#caution")).to_contain_text("--model calibrated")
+    expect(page.locator("footer")).to_contain_text("includes the towers' own error")
+
+
+@on_a_desktop
+def test_the_sliders_map_a_material(page, grid):
+    look_up(page, "33.43, -112.02")
+    cell, seen = grid.sel(month=7).sel(lat=33.43, lon=-112.02, method="nearest"), {picture(page)}
+    for emissivity, reflectance, power in (
+        (0.9, 0.6, 0.9 * cell.net_longwave - 0.4 * cell.ghi),
+        (0.95, 0.95, cell.radiator_cooling_power),  # the run's own radiator, from the hours
+    ):
+        page.fill("#emissivity", str(emissivity))
+        page.fill("#reflectance", str(reflectance))
+        page.wait_for_url(re.compile(f"material.*={emissivity}&reflectance={reflectance}"))
+        shown = float(page.inner_text("#readout strong").split()[0])
+        assert shown == pytest.approx(float(power), abs=0.15)
+        seen.add(picture(page))
+    assert len(seen) == 3
+
+
+def test_an_old_atlas_of_an_unscored_model(browser, published, tmp_path):
+    atlas = Atlas.open(published)
+    del atlas.grid["ghi"]
+    atlas.grid.attrs |= {"model": "python:mine", "insets": 0}
+    (tmp_path / "atlas.html").write_bytes(atlas_page(atlas, Maps(), budget=1_500_000))
+    page = browser.new_page(offline=True)
+    page.goto(f"{(tmp_path / 'atlas.html').as_uri()}#variable=material&place=40,-100")
+    expect(page.locator("#readout")).to_contain_text("The total uncertainty is unknown.")
+    expect(page.locator("#variable option[value=net_longwave]")).to_be_attached()
+    expect(page.locator("#sliders")).to_be_hidden()
+    expect(page.locator("#no-sliders")).to_contain_text("run it again")
+    page.close()

@@ -12,7 +12,7 @@ from .arrays import Arrays, remembered
 from .basemap import Base, project, project_points
 from .contents import Subject
 from .contours import Field
-from .labels import Label, Line, Room, baseline, corners, place_labels
+from .labels import Line, Room, baseline, corners, place_labels
 from .pen import Pen, as_path, joined, pieces_of, text_width
 from .style import INK, MASK, MUTED, Scale, number
 
@@ -62,8 +62,11 @@ def draw_field(
     size: float,
     dots: np.ndarray,
     coarseness: float,
-) -> set[str]:
-    """`size` is the labels' font size. Returns the things drawn that need explaining."""
+) -> tuple[set[str], shapely.MultiPolygon]:
+    """Returns the things drawn that need explaining, and the space that the labels take.
+
+    `size` is the labels' font size, and they keep off the `dots` where they can.
+    """
     scale, in_colour = subject.scale, subject.maps.style == "colour"
     field = Field(grid["lon"], grid["lat"], subject.values(grid))
     high = grid["elevation"] > grid.attrs["highest_station"]
@@ -74,7 +77,7 @@ def draw_field(
         pen.path(base.region, facecolor=MASK, zorder=0.7)
         drawn.add("masked")
     if not len(ground.area):
-        return drawn
+        return drawn, shapely.MultiPolygon()
 
     coarseness *= 1 if in_colour else 1.4  # bare lines must be long enough to carry a label
     rings = contours.rings_above(contours.smoothed(field, coarseness), scale.levels, coarseness)
@@ -83,30 +86,33 @@ def draw_field(
     widths = [height * (text_width(text) + 0.4) for text in texts]
     # The line is cut for its label. A halo would turn the text into outlines in PDF and SVG.
     labels, pieces = place_labels(lines, widths, ground.room)
+    gaps = shapely.MultiPolygon([shapely.Polygon(corners(label, height)) for label in labels])
 
-    if in_colour:
+    area = pen.clip(ground.area)
+    if in_colour:  # each band lies over the whole of the one below, so no gap can show between
         outlines = [_simplified(level, pen.point / 8) for level in outlines]
-        _draw_bands(pen, ground, outlines, scale)
+        pen.path(ground.area, facecolor=scale.colours[0])
+        for above, colour in zip(outlines, scale.colours[1:], strict=True):
+            pen.path(joined(above, closed=True), area, facecolor=colour)
     else:
         pen.path(ground.area, facecolor="white", zorder=0.8)
+        pen.path(ground.borders, edgecolor="#9a9a9a", lw=0.05 * size)
     if not ground.extrapolated.is_empty:
         hatch = HATCH + "//" if size < 6.5 else HATCH
         style = {"hatch": hatch, "edgecolor": "white" if in_colour else MUTED, "lw": 0}
-        pen.path(_without(labels, ground.extrapolated, height), ground.area, 1.5, **style)
+        pen.path(_without(gaps, ground.extrapolated), area, 1.5, **style)
         drawn.add("extrapolated")
+    width, alpha = (0.07 * size, 0.75) if in_colour else (0.11 * size, 1)
+    pen.path(joined(pieces), area, edgecolor=INK, lw=width, alpha=alpha, zorder=4)
     if in_colour:
         _draw_borders(pen, ground, outlines, scale, size)
-    else:
-        pen.path(ground.borders, edgecolor="#9a9a9a", lw=0.05 * size, zorder=2)
-    width, alpha = (0.07 * size, 0.75) if in_colour else (0.11 * size, 1)
-    pen.path(joined(pieces), ground.area, edgecolor=INK, lw=width, alpha=alpha, zorder=4)
     for label in labels:
         dark = in_colour and _is_dark(scale.colours[label.level : label.level + 2].mean(axis=0))
         angle = np.degrees(np.arctan2(label.forward[1], label.forward[0]))
         x, y = baseline(label, height)
-        colour = "white" if dark else INK
-        pen.text(x, y, texts[label.level], size, rotation=angle, ha="center", color=colour)
-    return drawn
+        ink = "white" if dark else INK
+        pen.text(x, y, texts[label.level], size, rotation=angle, ha="center", color=ink)
+    return drawn, gaps
 
 
 def _projected(
@@ -135,20 +141,13 @@ def _simplified(rings: list[np.ndarray], detail: float) -> list[np.ndarray]:
     return pieces_of(shapely.simplify(lines, detail, preserve_topology=False)) if rings else []
 
 
-def _draw_bands(pen: Pen, ground: _Ground, outlines: list[list[np.ndarray]], scale: Scale) -> None:
-    """Each band lies over the whole of the one below, so that no gap can show between them."""
-    pen.path(ground.area, facecolor=scale.colours[0])
-    for rings, colour in zip(outlines, scale.colours[1:], strict=True):
-        pen.path(joined(rings, closed=True), ground.area, facecolor=colour)
-
-
 def _draw_borders(
     pen: Pen, ground: _Ground, outlines: list[list[np.ndarray]], scale: Scale, size: float
 ) -> None:
     """Grey, and white where that would be lost on dark bands."""
     pen.path(ground.borders, edgecolor=INK, lw=0.04 * size, alpha=0.45, zorder=2)
-    corner, opposite = ground.area.vertices.min(axis=0), ground.area.vertices.max(axis=0)
-    everywhere = shapely.get_coordinates(shapely.box(*corner, *opposite))
+    points = np.asarray(ground.area.vertices)
+    everywhere = shapely.get_coordinates(shapely.box(*points.min(axis=0), *points.max(axis=0)))
     # The levels are nested, so a ring that is turned round cuts a hole in those outside it.
     dark, was_dark = [], False
     for rings, is_dark in zip([[everywhere], *outlines], _is_dark(scale.colours), strict=True):
@@ -157,15 +156,15 @@ def _draw_borders(
         was_dark = is_dark
     if dark:
         style = {"edgecolor": "white", "lw": 0.045 * size, "alpha": 0.6}
-        pen.path(ground.borders_in_area, joined(dark, closed=True), 2, **style)
+        pen.path(ground.borders_in_area, pen.clip(joined(dark, closed=True)), 2, **style)
 
 
 def _is_dark(colours: np.ndarray) -> np.ndarray:
     return colours[..., :3] @ (0.2126, 0.7152, 0.0722) < 0.5
 
 
-def _without(labels: list[Label], hatching: shapely.Geometry, height: float) -> Path:
-    boxes = shapely.polygons(np.reshape([corners(label, height) for label in labels], (-1, 4, 2)))
+def _without(gaps: shapely.MultiPolygon, hatching: shapely.Geometry) -> Path:
+    boxes = shapely.get_parts(gaps)
     shapely.prepare(hatching)
     if len(over := boxes[shapely.intersects(hatching, boxes)]):
         hatching = hatching - shapely.union_all(over)

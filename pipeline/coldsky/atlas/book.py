@@ -41,7 +41,7 @@ def _pages(atlas: Atlas, maps: Maps) -> Iterator[Figure]:
     def subject(variable: str) -> Subject:
         return Subject(atlas, variable, None, atlas.scale(variable, maps), maps)
 
-    yield _method_page(atlas, maps.units)
+    yield method_page(atlas, maps.units)
     months = atlas.months(_DEPRESSION, maps)
     if whole_year := len(months) == 12:
         yield map_figure(subject(_DEPRESSION), [None], _HEIGHT)
@@ -78,7 +78,7 @@ def _spread_of_climates(atlas: Atlas) -> list[Arrays]:
     return [stations.rows(row) for row in chosen]
 
 
-def _method_page(atlas: Atlas, units: str) -> Figure:
+def method_page(atlas: Atlas, units: str) -> Figure:
     grid = atlas.grid
     page = Figure(figsize=(_WIDTH, _HEIGHT))
     page.text(0.06, 0.92, captions.heading(grid), size=19, weight="bold", va="top")
@@ -116,7 +116,7 @@ def _score_table(page: Figure, atlas: Atlas, units: str, left: float, top: float
     for title, *figures in rows:
         style: dict[str, Any] = {"size": 7.5, "va": "top", "weight": "normal" if title else "bold"}
         page.text(left, top, title, **style)
-        for text, x in zip(figures, (0.295, 0.365, 0.43), strict=True):
+        for text, x in zip(figures, (0.28, 0.36, 0.43), strict=True):
             page.text(left + x, top, text, ha="right", **style)
         top -= 0.02
     return top - 0.022

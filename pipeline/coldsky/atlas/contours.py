@@ -38,12 +38,16 @@ def _nearest_known(missing: np.ndarray) -> np.ndarray:
     around = np.array([-width - 1, -width, -width + 1, -1, 1, width - 1, width, width + 1])
     ring = np.flatnonzero(waiting)
     ring = ring[known[ring[:, None] + around].any(axis=1)]
+    radius = 1.5
     while len(ring):
         beside = ring[:, None] + around
         offers = origin[beside]
-        best = np.abs(offers - (column[ring] + 1j * row[ring])[:, None]).argmin(axis=1)
-        origin[ring], waiting[ring] = offers[np.arange(len(ring)), best], False
-        ring = np.unique(beside[waiting[beside]])
+        apart = np.abs(offers - (column[ring] + 1j * row[ring])[:, None])
+        reached = apart.min(axis=1) <= radius
+        origin[ring[reached]] = offers[reached, apart[reached].argmin(axis=1)]
+        waiting[ring[reached]] = False
+        ring = np.append(ring, beside[reached])
+        ring, radius = np.unique(ring[waiting[ring]]), radius + 1
     nearest = origin.reshape(-1, width)[1:-1, 1:-1] - (1 + 1j)
     return (nearest.imag * missing.shape[1] + nearest.real).astype(int)
 

@@ -22,8 +22,9 @@ class _Tick(NamedTuple):
     of_meridian: bool
 
 
-def _multiples(low: float, high: float) -> np.ndarray:
-    spacing = next(step for step in _SPACINGS if (high - low) / step <= _MOST_LINES)
+def _multiples(low: float, high: float, span: float) -> np.ndarray:
+    """Round numbers from `low` to `high`, a few of them within any `span`."""
+    spacing = next(step for step in _SPACINGS if span / step <= _MOST_LINES)
     return spacing * np.arange(np.ceil(low / spacing - 1e-6), np.floor(high / spacing + 1e-6) + 1)
 
 
@@ -38,13 +39,14 @@ def _degrees(value: float, sides: str) -> str:
 def _graticule(base: Base) -> tuple[Path, list[_Tick]]:
     assert base.frame is not None
     west, south, east, north = base.view
+    across, up = np.subtract(base.outline.bounds[2:], base.outline.bounds[:2])
     meridians = [
         (_degrees(lon, "EW"), np.linspace((lon, south), (lon, north)), True)
-        for lon in np.clip(_multiples(west, east), west, east)
+        for lon in np.clip(_multiples(west, east, across), west, east)
     ]
     parallels = [
         (_degrees(lat, "NS"), np.linspace((west, lat), (east, lat)), False)
-        for lat in _multiples(south, north)
+        for lat in _multiples(south, north, up)
     ]
     near = base.frame.length / 2000
     lines, ticks = [], []

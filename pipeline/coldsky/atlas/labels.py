@@ -41,7 +41,7 @@ class Room:
 
     def _cover(self, path: Path) -> np.ndarray:
         """How much of each square is within a path, from 0 to 255."""
-        renderer = RendererAgg(*self._size, 72)
+        renderer = RendererAgg(self._size[0], self._size[1], 72)
         context = renderer.new_gc()
         context.set_linewidth(0)
         to_squares = Affine2D().translate(*-self._corner).scale(1 / self.side)

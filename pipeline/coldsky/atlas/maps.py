@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 import numpy as np
+from cartopy.crs import EqualEarth
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -80,7 +81,7 @@ def _map_figure(
     page = Pen.on_figure(figure, for_file=not with_axes)
     drawn: set[str] = set()
     size = font * (0.8 if single else 0.68 if columns < 3 else 0.56)
-    if base.view[2] - base.view[0] > 180:  # the world's lands are small
+    if isinstance(base.projection, EqualEarth):  # the world's lands are small
         size *= 0.8
     for index, month in enumerate(months):
         row, column = divmod(index, columns)

@@ -76,7 +76,7 @@ def _panel(region: str, base: Base, grid: Arrays | None) -> Json:
         "middle": (west + east) / 2,
         "overSea": region.startswith("box:"),
         "outline": _lines(base.outline),
-        "borders": _lines(borders_in(region, base.view, detail)),
+        "borders": _lines(borders_in(region, base.outline.bounds, detail)),
         "land": _lines(simplified(land_in(base.view), detail) if has_land else nothing),
         "frame": _lines(shapely.box(*base.view) if is_box else nothing),
     }
@@ -137,7 +137,7 @@ def _values(atlas: Atlas, grids: list[Arrays | None], name: str, units: str) -> 
 
     def field(grid: Arrays) -> Json:
         used = np.isfinite(grid["elevation"])
-        total = total_uncertainty(grid, name)
+        total = None if name == "ghi" else total_uncertainty(grid, name)
         return {
             "value": pack(grid[name][:, used], name),
             "uncertainty": pack(grid[spread][:, used], spread),
@@ -180,7 +180,7 @@ def _ramp(name: str, start: float, end: float) -> list[str]:
     return [to_hex(colour) for colour in colour_map(name)(np.linspace(start, end, 64))]
 
 
-def _data(atlas: Atlas, maps: Maps) -> Json:
+def _data(atlas: Atlas, maps: Maps, budget: int) -> Json:
     stations = atlas.stations
     assert stations
     shown, grids, panels = map(list, zip(*_panels(atlas), strict=True))
@@ -194,7 +194,7 @@ def _data(atlas: Atlas, maps: Maps) -> Json:
             "emissivity": radiator["emissivity"],
             "reflectance": radiator["solar_reflectance"],
             "cooling": _ramp("navia_r", 0.03, 0.9),
-            "heating": _ramp("lajolla_r", 0.15, 0.75),
+            "heating": _ramp("lajolla_r", 0.1, 0.95),
         },
         "variables": [],
     }
@@ -205,13 +205,14 @@ def _data(atlas: Atlas, maps: Maps) -> Json:
     for name in filter(atlas.has, _VARIABLES):
         variable = _variable(atlas, grids, name, maps)
         size += len(json.dumps(variable))
-        if size > _BUDGET_BYTES and data["variables"]:
+        if size > budget and data["variables"]:
             break
         data["variables"].append(variable)
     return data
 
 
-def atlas_page(atlas: Atlas, maps: Maps) -> bytes:
+def atlas_page(atlas: Atlas, maps: Maps, budget: int = _BUDGET_BYTES) -> bytes:
+    """`budget` is the bytes that its numbers may take."""
     grid, web = atlas.grid, files(__package__).joinpath("web")
     error = captions.error_text(grid, _DEPRESSION, [], maps.units)
     parts = {
@@ -222,7 +223,9 @@ def atlas_page(atlas: Atlas, maps: Maps) -> bytes:
         ),
         "TOTAL": html.escape(captions.about_total_uncertainty(grid)),
         # Escaped, so that no station's name can end the script element.
-        "DATA": json.dumps(_data(atlas, maps), separators=(",", ":")).replace("<", "\\u003c"),
+        "DATA": json.dumps(_data(atlas, maps, budget), separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
         "SCRIPT": "\n".join(web.joinpath(name).read_text("utf-8") for name in _SCRIPTS),
     }
     pieces = web.joinpath("page.html").read_text("utf-8").split("@@")

@@ -31,7 +31,8 @@ def draw_panel(pen: Pen, base: Base, subject: Subject, size: float, detailed: bo
     drawn = _draw_grid(pen, base, atlas.grid, subject, size, detailed, 1.0 if detailed else 1.7)
     if region.startswith("box:"):  # the field covers the sea, so only these lines show the coast
         pen.path(base.land, edgecolor=INK, lw=0.22 * size, alpha=0.45, zorder=2)
-        pen.path(base.land, edgecolor="white", lw=0.1 * size, zorder=2)
+        if subject.maps.style == "colour":
+            pen.path(base.land, edgecolor="white", lw=0.1 * size, zorder=2)
     if base.frame is not None:
         pen.path(as_path(base.frame), edgecolor=MUTED, lw=0.07 * size, zorder=3)
     for inset in insets:
@@ -58,10 +59,12 @@ def _draw_grid(
         modelled, measured = places[within & ~is_measured], places[within & is_measured]
     dots = arranged(modelled, size * pen.point)
 
-    drawn = draw_field(
+    drawn, labels = draw_field(
         pen, base, grid, subject, size, np.vstack([dots.places, measured]), coarseness
     )
     pen.path(base.region, edgecolor=MUTED, lw=0.05 * size, zorder=3)
+    if dots.thinned:  # among so many, a label cannot find a clear place
+        dots = dots._replace(places=dots.places[~shapely.contains_xy(labels, dots.places)])
     draw_dots(pen, dots, STATION_DOT, size)
     draw_dots(pen, Dots(measured, 1, False), MEASURED_DOT, size)
     if len(modelled):

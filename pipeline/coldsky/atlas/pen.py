@@ -21,7 +21,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.textpath import TextPath, text_to_path
-from matplotlib.transforms import Affine2D, Transform
+from matplotlib.transforms import Affine2D, Transform, TransformedPath
 
 from .style import FONT
 
@@ -135,12 +135,18 @@ class Pen(NamedTuple):
         artist.set_zorder(zorder if isinstance(self.host, Axes) else 1)
         self.host.add_artist(artist)
 
-    def path(self, path: Path, clip: Path | None = None, zorder: float = 1, **style: Any) -> None:
+    def clip(self, path: Path) -> TransformedPath:
+        """A PDF holds it only once for all the paths in a row that share it."""
+        return TransformedPath(path, self.transform)
+
+    def path(
+        self, path: Path, clip: TransformedPath | None = None, zorder: float = 1, **style: Any
+    ) -> None:
         if len(path):
             style = {"facecolor": "none", "edgecolor": "none", "joinstyle": "round"} | style
             self._add(patch := PathPatch(path, transform=self.transform, **style), zorder)
             if clip is not None:
-                patch.set_clip_path(clip, self.transform)
+                patch.set_clip_path(clip)
 
     def dots(self, xy: np.ndarray, **style: Any) -> None:
         if len(xy):

@@ -64,7 +64,7 @@ function place(panel) {
   };
   const pathOf = (lines) => new Path2D(lines.map((line) => `M${line.map((p) => panel.toPlane(...p)).join("L")}`).join(""));
   panel.paths = Object.fromEntries(["outline", "borders", "land", "frame"].map((name) => [name, pathOf(panel[name])]));
-  panel.bands = document.createElement("canvas");
+  panel.picture = document.createElement("canvas");
 }
 
 panels.forEach(place);
@@ -130,11 +130,15 @@ function sizeCanvas() {
 
 // ---- Drawing
 
-function bandOf(value) {
-  const halfStep = 0.5 / 10 ** shown.decimals; // rounded values sit on the levels, and would speckle
-  let band = 0;
-  while (value + halfStep >= shown.levels[band]) band++;
-  return band;
+// A function that gives a value's band. The levels are lowered a little, because rounded values
+// sit on them and would speckle.
+function bands() {
+  const levels = Float64Array.from([...shown.levels, Infinity], (level) => level - 0.5 / 10 ** shown.decimals);
+  return (value) => {
+    let band = 0;
+    while (value >= levels[band]) band++;
+    return band;
+  };
 }
 
 // Colours each pixel of a panel that is in view, from the four cells around it.
@@ -149,7 +153,7 @@ function paintBands(panel) {
   const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
   const asPixel = (hex) => new Uint32Array(Uint8Array.from([1, 3, 5, 7], (i) => parseInt(`${hex}ff`.slice(i, i + 2), 16)).buffer)[0];
-  const [palette, white] = [shown.colours.map(asPixel), asPixel("#ffffff")];
+  const [palette, white, bandOf] = [Uint32Array.from(shown.colours, asPixel), asPixel("#ffffff"), bands()];
   const inCells = (x, y) => {
     const { lat, lon } = panel.toPlace(...fromPixel([left + x + 0.5, top + y + 0.5]));
     return [(lon - panel.west) / panel.step, (lat - panel.south) / panel.step];
@@ -177,7 +181,7 @@ function paintBands(panel) {
       pixels[y * width + x] = hatched ? white : palette[bandOf(total / weights)];
     }
   }
-  Object.assign(panel.bands, { width, height }).getContext("2d").putImageData(image, 0, 0);
+  Object.assign(panel.picture, { width, height }).getContext("2d").putImageData(image, 0, 0);
   panel.painted = [...fromPixel([left, top]), width / pixelsPerUnit(), height / pixelsPerUnit()];
 }
 
@@ -195,7 +199,7 @@ function drawPanel(pen, panel) {
   fill(outline, shown.fields[panel.index] ? "#e2e2e2" : "#fff");
   pen.save();
   pen.clip(outline, "evenodd");
-  if (panel.painted) pen.drawImage(panel.bands, ...panel.painted);
+  if (panel.painted) pen.drawImage(panel.picture, ...panel.painted);
   for (const lines of panel.overSea ? [borders, land] : [borders]) {
     stroke(lines, "#00000030", 1.6);
     stroke(lines, "#ffffffb0", 0.7);
@@ -233,7 +237,7 @@ function drawStations(pen) {
     const r = 5 * pixelRatio();
     if (!shown.fields[station.panel]) {
       const value = stationValue(i, month());
-      mark(circle([x, y], r), isNaN(value) ? "#fff" : shown.colours[bandOf(value)], "#1b1b1b");
+      mark(circle([x, y], r), isNaN(value) ? "#fff" : shown.colours[bands()(value)], "#1b1b1b");
     } else if (station.measured) {
       mark(new Path2D(`M${x},${y - r}l${r},${1.7 * r}h${-2 * r}Z`), "#d55e00", "#fff");
     } else if (radius > 1.5 * pixelRatio()) {

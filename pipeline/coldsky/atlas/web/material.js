@@ -3,7 +3,7 @@
 
 const packedLongwave = data.variables.find((variable) => variable.sunshine);
 const MATERIAL = { name: "material", title: "Net cooling power of your material" };
-const MOST_HEATING = 250; // W/m², which gets the darkest colour
+const MIDDLING_HEATING = 70; // W/m², which gets the middle of the warm colours
 let materialParts;
 
 async function unpackMaterial() {
@@ -40,7 +40,7 @@ function materialScale(values, mostCooling) {
   const first = Math.floor(low / step) + 1;
   const levels = Array.from({ length: Math.max(Math.ceil(high / step) - first, 1) }, (_, i) => (first + i) * step);
   const colourOf = (power) => {
-    const [ramp, share] = power < 0 ? [data.material.heating, -power / MOST_HEATING] : [data.material.cooling, power / (1.1 * mostCooling)];
+    const [ramp, share] = power < 0 ? [data.material.heating, power / (power - MIDDLING_HEATING)] : [data.material.cooling, power / (1.1 * mostCooling)];
     return ramp[Math.round(Math.min(share, 1) * (ramp.length - 1))];
   };
   return { levels, colours: [levels[0] - step, ...levels].map((level) => colourOf(level + step / 2)) };
