@@ -124,20 +124,23 @@ def peer_error(name, site):
     return error(model, hours)[site.hours.index]
 
 
-def check_reports(record, model):
+def fit_reports(record, model):
     """Reported cloud beside a pyrgeometer, with a constant offset allowed for the site."""
     hours = pd.DataFrame(model_inputs(record, model)).dropna(subset=["opaque_cover"])
     reports = hours[["total_cover", "opaque_cover", "cloud_height"]]
     clear, emission = model.clear(hours), radiation.black_body(hours.air_temperature)
     sunshine = model.cloud(hours.drop(columns=reports.columns), clear)
-    skies = {"sunshine": sunshine}
-    for exponent in (1, 1.5, 2, 3):
+
+    def errors(exponent, weight):
         reported = clouds.martin_berdahl_cloud(clear, **reports, exponent=exponent)
-        skies[f"cover^{exponent}"] = reported
-        skies[f"cover^{exponent} and sunshine"] = (reported + sunshine) / 2
-    errors = pd.DataFrame(skies).mul(emission, axis=0).sub(hours.longwave_down, axis=0)
-    print(f"\n{record.site.id}, {len(hours)} hours with a report of cloud:")
-    print(pd.DataFrame({"bias": errors.mean(), "scatter": errors.std()}).round(1))
+        return (weight * reported + (1 - weight) * sunshine) * emission - hours.longwave_down
+
+    exponent, weight = least_squares(lambda x: errors(*x) - errors(*x).mean(), [1, 0.5]).x
+    print(f"\n{record.site.id}, fitted to {len(hours)} hours with a report of cloud:")
+    print(f"COVER_EXPONENT, REPORTS_WEIGHT = {exponent:.1f}, {weight:.1f}")
+    for name, share in (("sunshine", 0), ("reports", 1), ("both", weight)):
+        found = errors(exponent, share)
+        print(f"{name}: bias {found.mean():+.1f}, scatter {found.std():.1f} W/m²")
 
 
 def main(data):
@@ -173,7 +176,7 @@ def main(data):
     print("\nThe mean over the sites, with all skies:")
     print(table.loc["all"].groupby("model").mean().round(1).to_string())
     for record in (record for record in records if "opaque_cover" in record.values):
-        check_reports(record, unseen[record.site.id])
+        fit_reports(record, unseen[record.site.id])
     return coefficients, table
 
 

@@ -16,7 +16,7 @@ TOO_COLD = (
     "In months colder than −12 °C, martin-berdahl's depression can be 4 to 9 K too large; "
     "--model calibrated does better there."
 )
-_TOO_COLD_BELOW = -12.0
+_COLD_BELOW, _TOO_COLD_BELOW = -5.0, -12.0
 _HOURS_A_MONTH = 730
 
 
@@ -26,10 +26,10 @@ class _Error(NamedTuple):
     mild: float
     """In K."""
     per_degree: float
-    """The growth of a second, independent part, in K for each degree below freezing."""
+    """The growth of a second, independent part, in K for each degree below −5 °C."""
 
 
-_SCORED = {DEFAULT_MODEL: _Error(2.0, 0.3), "calibrated": _Error(1.9, 0.15)}
+_SCORED = {DEFAULT_MODEL: _Error(2.0, 0.5), "calibrated": _Error(1.9, 0.3)}
 
 
 def too_cold(model: str, air_temperature: np.ndarray) -> np.ndarray:
@@ -49,7 +49,7 @@ def model_error(
         return None
     air, depression = fields["air_temperature"], fields["sky_temperature_depression"]
     mild, per_degree = _SCORED[model]
-    kelvin = np.hypot(mild, per_degree * np.maximum(-air, 0))
+    kelvin = np.hypot(mild, per_degree * np.maximum(_COLD_BELOW - air, 0))
     flux = kelvin * radiation.radiative_coefficient(air - depression)
     if name.startswith("sky_temperature"):
         return kelvin

@@ -13,7 +13,7 @@ from .sun import is_high
 
 CLEAR_COEFFICIENTS = (0.6053, 0.054, 0.2835, -0.0275, 0.0084, 0.0301)
 CLOUD_COEFFICIENTS = (-0.8342, 2.4411, 2.4043, 1.0544, 2.2042, -2.9164, 0.9035)
-COVER_EXPONENT = 1.5
+COVER_EXPONENT, REPORTS_WEIGHT = 1.3, 0.7
 
 # What stands in for an input that is not known: about the means of the fitted sites
 USUAL_SWING, USUAL_CLEAR_SKY_INDEX = 2.7, 0.65
@@ -84,20 +84,22 @@ def calibrated_cloud(
     temperature_anomaly: Array = 0.0,
     **reports: Array,
 ) -> Array:
-    """ε = ε0 + (1 − ε0) C, with C from sunshine, from reports, or the mean of the two.
+    """ε = ε0 + (1 − ε0) C, with C from reports, from sunshine, or 0.7 and 0.3 of the two.
 
-    Reports are those of `martin_berdahl_cloud`, with the cover to the power 1.5: an observer sees
+    Reports are those of `martin_berdahl_cloud`, with the cover to the power 1.3: an observer sees
     the sides of scattered clouds, and so more cover than the ground feels.
     """
-    witnesses = []
-    if reports.keys() >= {"total_cover", "opaque_cover"}:
-        witnesses.append(martin_berdahl_cloud(0.0, exponent=COVER_EXPONENT, **reports))
-    elif reports:
-        raise ValueError("this model needs total_cover and opaque_cover together")
+    if not reports and clear_sky_index is None:
+        raise ValueError("this model needs total_cover and opaque_cover, or clear_sky_index")
+    reported = seen = np.nan
+    if reports:
+        if lacking := {"total_cover", "opaque_cover"} - reports.keys():
+            raise ValueError(f"this model needs {min(lacking)}")
+        reported = martin_berdahl_cloud(0.0, exponent=COVER_EXPONENT, **reports)
     if clear_sky_index is not None:
         if daily_clear_sky_index is None:
             daily_clear_sky_index = clear_sky_index
-        amount = sunshine_cloud_amount(
+        seen = sunshine_cloud_amount(
             _within(clear_sky_index, 0, 1),
             _within(daily_clear_sky_index, 0, 1),
             cos_zenith,
@@ -106,12 +108,9 @@ def calibrated_cloud(
             temperature_anomaly,
             coefficients or CLOUD_COEFFICIENTS,
         )
-        witnesses.append(amount)
-    if not witnesses:
-        raise ValueError("this model needs total_cover and opaque_cover, or clear_sky_index")
-    # Where one witness is NaN, fmin and fmax both give the other.
-    first, last = witnesses[0], witnesses[-1]
-    return cloudy_emissivity(clear_emissivity, (np.fmin(first, last) + np.fmax(first, last)) / 2)
+    both = REPORTS_WEIGHT * reported + (1 - REPORTS_WEIGHT) * seen
+    either = np.fmin(reported, seen)  # the one that is not NaN
+    return cloudy_emissivity(clear_emissivity, where(np.isnan(both), either, both))
 
 
 def _within(values: Array, low: float, high: float) -> Array:
