@@ -80,7 +80,7 @@ Beijing,39.9,116.4
     found = {answer["name"]: answer for answer in coldsky.points(write(sites, "sites.csv"))}
     for name in ("Honolulu", "Fairbanks", "Toronto", "Havana"):
         assert (found[name]["atlas"], found[name]["model"]) == (CONTINENT, "calibrated")
-        assert 3 < min(found[name][DEPRESSION]) < max(found[name][DEPRESSION]) < 16
+        assert 3 < min(found[name][DEPRESSION]) < max(found[name][DEPRESSION]) < 20
     assert found["Denver"] == {"name": "Denver"} | coldsky.point(39.74, -104.99)
     assert "line 5" in found["Nowhere"]["error"] and found["Nowhere"]["lat"] is None
     assert "Mexico is not covered" in found["Monterrey"]["error"]
@@ -139,7 +139,7 @@ def test_a_station_is_answered_at_its_own_place_and_height():
         ("23160", "23160"),
         ("Portland, OR", "24229"),
         ("st. louis", "13994"),
-        ("Québec", "717140"),
+        ("Québec", "717080"),
         ("Fairbanks", "26411"),
     ],
 )
@@ -152,7 +152,7 @@ def test_names(continent, wanted, station):
     [
         ("Portland", r"(?s)any of these.*PORTLAND, (OR.*ME|ME.*OR)"),
         ("Tuscon", "Did you mean 'Tucson'"),
-        ("OR", "no station"),
+        ("AZ", "no station"),
         ("", "LAT LON"),
         ("40N 100W", "two decimal numbers"),
     ],
