@@ -17,7 +17,7 @@ import coldsky
 from coldsky import netcdf
 from coldsky.grid.build import without_values
 from coldsky.grid.fitted import fit_file
-from coldsky.grid.network import network_of
+from coldsky.grid.network import read_network
 
 ROOT = Path(__file__).resolve().parents[1]
 # The 1978 set has stations that TMY2 dropped. This one's place is from its EnergyPlus conversion.
@@ -32,8 +32,7 @@ def build(name: str, inputs: list[str | Path], files: int, **settings: Any) -> N
         if len(report["inputs"]) != files:
             sys.exit(f"{name} is made of {files} files, not {len(report['inputs'])}")
         shutil.copyfile(Path(out, "stations.nc"), netcdf.locate(name))
-    table, attrs = netcdf.read_table(name, "stations.nc")
-    fit = without_values(network_of(netcdf.values_of(table)), attrs)
+    fit = without_values(*read_network(name))
     netcdf.write_table(fit_file(netcdf.locate(name)), *fit)
 
 

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 POSITION, HEIGHT, SEA, KIND, SITE = slice(0, 3), 3, 4, 5, 6
 NO_KIND = -1
 """The kind of a target that stands for all sources alike: it has no offset, and the usual noise."""
+_ROWS_AT_ONCE = 48
 
 
 class Covariance(NamedTuple):
@@ -53,8 +54,11 @@ class Covariance(NamedTuple):
         return total
 
     def among(self, points: np.ndarray) -> np.ndarray:
-        """The whole covariance matrix of a set of stations."""
-        total = self.between(points, points)
+        """The covariance matrix of a set of stations. Only its upper half is sure to be filled."""
+        total = np.zeros((len(points), len(points)))
+        for start in range(0, len(points), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            total[rows, start:] = self.between(points[rows], points[start:])
         pairs, noise = self.noise_among(points)
         total[pairs] += noise
         return total

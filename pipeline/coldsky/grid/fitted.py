@@ -13,7 +13,7 @@ from ..settings import Grid
 from . import fields
 from .cells import Cells
 from .covariance import NO_KIND, Covariance
-from .network import Network, layout, network_of, shaping, within_reach
+from .network import Network, layout, read_network, shaping, within_reach
 from .surface import Mapper
 
 _CELLS = ("lat", "lon", "elevation")
@@ -65,8 +65,7 @@ class FittedAtlas(NamedTuple):
         else:
             folder = path.parent if path.name == "grid.nc" else path
             stations_file, grid_file = folder / "stations.nc", folder / "grid.nc"
-        table, attrs = netcdf.read_table(stations_file, "stations.nc")
-        stations = network_of(netcdf.values_of(table))
+        stations, attrs = read_network(stations_file)
         if grid_file is None:
             return cls.fit(stations, attrs, Grid())._replace(name=name)
         grid, grid_attrs = netcdf.read_table(grid_file, "grid.nc", only=_CELLS)

@@ -1,15 +1,15 @@
 """Universal kriging on one set of stations."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, lapack, solve_triangular
 
 from .covariance import HEIGHT, POSITION, SITE, Covariance
 
 _TARGETS_AT_ONCE = 256
-_MANY_STATIONS = 100
 
 
 def _candidate_terms(points: np.ndarray) -> np.ndarray:
@@ -58,7 +58,7 @@ class Kriging:
     the covariance s² K, with K from `Covariance`. The columns share K, so it is factorised once,
     but each has its own β and s².
 
-        whiten        W, the inverse of K's Cholesky factor, so that K⁻¹ = Wᵀ W
+        lower, whiten L, with K = L Lᵀ, and the product with W = L⁻¹
         basis, unmix  U and R⁻¹, from the QR factorisation W F = U R
         coefficients  β = R⁻¹ Uᵀ W y
         weights       α = Wᵀ r, with the residual r = (I − U Uᵀ) W y
@@ -83,21 +83,29 @@ class Kriging:
         self.points, self.shape, self.width = points, shape, values.shape[1]
         if matrix is None:
             matrix = shape.among(points)
-        # The matrix is symmetric, and its transpose is in the order that LAPACK works on in place.
-        lower, _ = lapack.dpotrf(matrix.T, lower=True, clean=True, overwrite_a=True)
-        self.whiten, _ = lapack.dtrtri(lower, lower=True, overwrite_c=True)
+        # The transpose is in the order that LAPACK works on in place.
+        self.lower, _ = lapack.dpotrf(matrix.T, lower=True, clean=True, overwrite_a=True)
         # Each product with W is a pass over a large matrix, so one is made for all the patterns.
-        white, terms = self.whiten @ np.nan_to_num(values), self.whiten @ _candidate_terms(points)
-        self.solutions = [self._solve(white, terms, *pattern) for pattern in patterns(values)]
+        self._ragged = np.flatnonzero(np.isnan(values).any(axis=1))
+        self._white_gaps = self.whiten(np.arange(len(points))[:, None] == self._ragged)
+        self._white_terms = self.whiten(_candidate_terms(points))
+        white = self.whiten(np.nan_to_num(values))
+        self.solutions = [self._solve(white, *pattern) for pattern in patterns(values)]
         for solution in self.solutions:
             white[:, solution.columns] = solution.residual
-        self.weights = self.whiten.T @ white
+        self.weights = self.whiten(white, transposed=True)
 
-    def _solve(
-        self, white: np.ndarray, white_terms: np.ndarray, present: np.ndarray, columns: list[int]
-    ) -> Solution:
+    def whiten(self, columns: np.ndarray, transposed: bool = False) -> np.ndarray:
+        """W times the columns, or Wᵀ times them."""
+        return solve_triangular(self.lower, columns, int(transposed), True, check_finite=False)
+
+    def inverse(self) -> np.ndarray:
+        """The lower half of K⁻¹."""
+        return lapack.dpotri(self.lower, lower=True)[0]
+
+    def _solve(self, white: np.ndarray, present: np.ndarray, columns: list[int]) -> Solution:
         trend, gaps = _trend_among(self.points[present]), np.count_nonzero(~present)
-        terms = np.hstack([self.whiten[:, ~present], white_terms @ trend])
+        terms = np.hstack([self._white_gaps[:, ~present[self._ragged]], self._white_terms @ trend])
         basis, triangle = np.linalg.qr(terms)
         unmix = np.linalg.pinv(triangle[gaps:, gaps:])  # the gaps' own terms are 0 at any target
         explained = basis.T @ white[:, columns]
@@ -118,16 +126,18 @@ class Kriging:
     def predict(self, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The expected value, and the variance of a new station's value about it."""
         mean, variance = np.empty((2, len(targets), self.width))
-        # With many stations the variance is most of the work, and the nugget keeps it well within
-        # single precision.
-        precision = np.float32 if len(self.points) > _MANY_STATIONS else np.float64
-        whiten = np.asfortranarray(self.whiten, precision)
+        whiten, precision = self.whiten, np.dtype(float)
+        if len(targets) > len(self.points):
+            # W k is then most of the work. It is several times as fast with W written out and in
+            # single precision, within which the nugget keeps it.
+            precision = np.dtype(np.float32)
+            explicit = lapack.dtrtri(self.lower, lower=True)[0].astype(precision)
+            whiten = partial(blas.strmm, 1, explicit, lower=True, overwrite_b=True)
         bases = np.hstack([solution.basis for solution in self.solutions]).astype(precision)
-        multiply = blas.get_blas_funcs("trmm", [whiten])
         for start in range(0, len(targets), _TARGETS_AT_ONCE):
             rows = slice(start, start + _TARGETS_AT_ONCE)
             near = self.shape.between(targets[rows], self.points)
-            white = multiply(1, whiten, near.astype(precision).T, lower=True, overwrite_b=True)
+            white = whiten(near.astype(precision).T)
             unknown = self.shape.with_itself(targets[rows]) - np.einsum("ij,ij->j", white, white)
             noise, terms = self.shape.noise_at(targets[rows]), _candidate_terms(targets[rows])
             mean[rows] = near @ self.weights
@@ -146,12 +156,12 @@ class Kriging:
         their covariance is s² Q[S, S]⁻¹.
         """
         error, variance = np.full((2, len(self.points), self.width), np.nan)
-        products = lapack.dlauum(self.whiten, lower=True)[0]  # the lower half of Wᵀ W
+        inverse = self.inverse()
         bases = np.hstack([solution.basis for solution in self.solutions])
-        for solution, taken in self._split(self.whiten.T @ bases):
+        for solution, taken in self._split(self.whiten(bases, transposed=True)):
             for sites in _sites_by_size(self.points, solution.present):
                 i, j = sites[:, :, None], sites[:, None, :]
-                precision = products[np.maximum(i, j), np.minimum(i, j)]
+                precision = inverse[np.maximum(i, j), np.minimum(i, j)]
                 precision -= taken[sites] @ taken[sites].transpose(0, 2, 1)
                 spread = np.linalg.inv(precision + 1e-9 * np.eye(sites.shape[1]))
                 error[i, solution.columns] = spread @ self.weights[i, solution.columns]

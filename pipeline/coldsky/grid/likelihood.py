@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
 from .covariance import HEIGHT, KIND, POSITION, SEA, SITE, Covariance
@@ -105,12 +104,13 @@ def deviance(
     model = Kriging(points, values, shape, matrix)
     (solution,) = model.solutions
     variance = solution.variance + 1e-12
-    inverse = np.tril(lapack.dlauum(model.whiten, lower=True)[0])
-    taken = np.column_stack(
-        [model.whiten.T @ solution.basis, model.weights / np.sqrt(variance * len(variance))]
-    )
+    inverse = model.inverse()
+    of_trend = model.whiten(solution.basis, transposed=True)
+    taken = np.column_stack([of_trend, model.weights / np.sqrt(variance * len(variance))])
     slope = inverse + np.tril(inverse, -1).T - taken @ taken.T
-    log_determinant = -2 * np.log(np.abs([*np.diag(model.whiten), *np.diag(solution.unmix)])).sum()
+    log_determinant = (
+        2 * np.log(np.abs([*np.diag(model.lower), *1 / np.diag(solution.unmix)])).sum()
+    )
 
     local *= slope
     along = local / np.maximum(apart, 1e-12)

@@ -4,11 +4,13 @@ Stations are plain columns here, so that `coldsky point` need not import xarray,
 """
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from .. import netcdf
 from ..errors import ColdskyError
 from ..geography import regions, sphere
 from ..settings import Grid
@@ -25,6 +27,8 @@ FURTHEST_KM = 400.0
 """No cell is further than this from a station, unless the settings say so."""
 _COLUMNS = ("station", "name", "lat", "lon", "elevation", "sky_source", "valid_years")
 _NOT_IN_FORMAT_1 = ("ghi", "net_longwave_day")
+_VARIABLES = (*_COLUMNS, *(name for family in FAMILIES for name in family))
+_KINDS = ("source_kind", "source_format")
 _REACH = 500.0
 """Stations up to this many km outside the region still tell about it."""
 
@@ -35,18 +39,25 @@ class TooFewStations(ColdskyError):
 
 def network_of(stations: Mapping[Any, Any]) -> Network:
     """From a stations Dataset, or from arrays by name."""
-    names = (*_COLUMNS, *(name for family in FAMILIES for name in family))
-    if lacking := [name for name in names if name not in stations and name not in _NOT_IN_FORMAT_1]:
+    if lacking := [
+        name for name in _VARIABLES if name not in stations and name not in _NOT_IN_FORMAT_1
+    ]:
         raise ColdskyError(f"the stations lack {', '.join(lacking)}. Give all of a stations.nc.")
-    network = {name: np.asarray(stations[name]) for name in names if name in stations}
+    network = {name: np.asarray(stations[name]) for name in _VARIABLES if name in stations}
     network["state"] = np.asarray(stations.get("state", [""] * len(network["lat"])))
     # Files of one family err differently if some have lost their cloud reports.
     network["kind"] = network["sky_source"].astype(object)
-    for name in ("source_kind", "source_format"):
+    for name in _KINDS:
         if name in stations:
             network["kind"] = np.asarray(stations[name], object) + ", " + network["kind"]
             break
     return network
+
+
+def read_network(name: str | Path) -> tuple[Network, dict[str, Any]]:
+    """The stations of a stations.nc, and its attributes."""
+    table, attrs = netcdf.read_table(name, "stations.nc", only=(*_VARIABLES, *_KINDS, "state"))
+    return network_of(netcdf.values_of(table)), attrs
 
 
 def select(network: Network, rows: np.ndarray) -> Network:

@@ -14,7 +14,7 @@ from .. import netcdf
 from ..geography import regions
 from ..grid.build import grid_file
 from ..grid.fitted import FittedAtlas
-from ..grid.network import TooFewStations, network_of, select
+from ..grid.network import TooFewStations, read_network, select
 from ..grid.point import compare_with_measured
 from ..runtime.execution import Runner
 from ..runtime.outputs import Outputs
@@ -32,8 +32,7 @@ def run_grid(
 ) -> tuple[list[str], GridReport | None, list[str]]:
     """The names of the files written, the stage's part of the report, and its notes."""
     outputs.check_free("grid.nc")
-    table, attrs = netcdf.read_table(outputs.folder / "stations.nc", "stations.nc")
-    network = network_of(netcdf.values_of(table))
+    network, attrs = read_network(outputs.folder / "stations.nc")
     count = len(network["station"])
 
     def mapper(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
