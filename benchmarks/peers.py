@@ -6,6 +6,7 @@
 The station peers compute two monthly variables, and the grid peer one. coldsky computes them all.
 """
 
+import io
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -68,8 +69,9 @@ def tmy2(path):
 def epw(path):
     from pvlib.iotools import read_epw
 
-    with path.open(encoding="latin-1") as file:
-        data, _ = read_epw(file)
+    # pvlib fails on a file whose last row has commas to spare.
+    text = path.read_text(encoding="latin-1").rstrip(",\n")
+    data, _ = read_epw(io.StringIO(text))
     columns = [
         "temp_air",
         "temp_dew",
