@@ -81,7 +81,8 @@ def _stations(settings: Settings, model: Any, outputs: Outputs, runner: Runner) 
         if repeatable:
             outputs.remember("stations", key, written, report)
     reporting.tell_of_stations(report)
-    return {**report, "notes": download_notes + report["notes"]}
+    report["notes"] = download_notes + report["notes"]
+    return report
 
 
 def _grid(settings: Settings, report: Report, outputs: Outputs, runner: Runner) -> str:

@@ -219,17 +219,15 @@ def _check_against_terrain(outcomes: list[Outcome]) -> None:
 
 
 def _too_cold_note(stations: dict[str, Station], model: str) -> list[str]:
-    air = {
-        station.site.name: station.statistics.monthly["air_temperature"]
+    cold = [
+        (np.nanmin(air), station.site.name)
         for station in stations.values()
-        if station.sky_source.startswith("model")
-    }
-    cold = {
-        name: np.nanmin(months) for name, months in air.items() if too_cold(model, months).any()
-    }
+        if too_cold(model, air := station.statistics.monthly["air_temperature"]).any()
+        and station.sky_source.startswith("model")
+    ]
     if not cold:
         return []
-    coldest = min(cold, key=cold.__getitem__)
+    _, coldest = min(cold)
     return [f"it is too cold at {counted(len(cold), 'station')}, such as {coldest}. {TOO_COLD}"]
 
 

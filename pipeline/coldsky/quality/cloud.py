@@ -64,7 +64,7 @@ def cover_in_wrong_scale(record: Record) -> Iterator[str]:
 
 def _must_have_had_cloud(record: Record, highest: float) -> bool:
     if "ghi" in record.values:
-        return np.count_nonzero(daily_clearness(record) < OVERCAST_DAY) >= 2
+        return int(np.sum(daily_clearness(record) < OVERCAST_DAY)) >= 2
     return highest > 0 and len(record.day_starts) >= _FEWEST_DAYS and not record.automatic
 
 

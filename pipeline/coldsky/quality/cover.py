@@ -62,7 +62,7 @@ def _repeats(opaque: np.ndarray, total: np.ndarray) -> bool:
         return False
     cloudy = (total > 0) & ~np.isnan(opaque)
     partly = np.count_nonzero(cloudy & (total < 1))
-    return partly >= _FEWEST_PARTLY_CLOUDY and thin < LEAST_THIN_SHARE * np.count_nonzero(cloudy)
+    return bool(partly >= _FEWEST_PARTLY_CLOUDY and thin < LEAST_THIN_SHARE * cloudy.sum())
 
 
 def no_total_cover(record: Record) -> Iterator[str]:
