@@ -2,7 +2,8 @@
 
     python benchmarks/run.py DATA [BENCHMARK...]
 
-DATA holds tmy2/, tmy3/ and samples/surfrad/. Memory is the peak sum over all processes.
+DATA holds tmy2/, tmy3/, world/ and samples/surfrad/.
+Memory is the peak sum over all processes.
 """
 
 import shutil
@@ -22,13 +23,14 @@ import synthetic
 COLDSKY = [sys.executable, "-m", "coldsky"]
 PEERS = [sys.executable, str(Path(__file__).with_name("peers.py"))]
 STATIONS_ONLY = ["--until", "stations", "--no-hourly"]
+PEER_MAPS = [sys.executable, str(Path(__file__).with_name("peer_maps.py"))]
 ROUNDS = 3
 
 
 def warm(command):
     """Read its input folder first, so that whoever goes first does not pay for the disk."""
     for folder in (part for part in command if isinstance(part, Path) and part.is_dir()):
-        for file in filter(Path.is_file, folder.iterdir()):
+        for file in filter(Path.is_file, folder.rglob("*")):
             file.read_bytes()
 
 
@@ -81,8 +83,9 @@ def benchmarks(data, scratch):
     def run(*arguments):
         return [*COLDSKY, "run", *arguments, "--out", out]
 
-    def stations(kind, rounds):
-        ours, peer = run(data / kind, *STATIONS_ONLY), [*PEERS, kind, data / kind, scratch / "p.nc"]
+    def stations(kind, rounds, folder=None):
+        files = data / (folder or kind)
+        ours, peer = run(files, *STATIONS_ONLY), [*PEERS, kind, files, scratch / "p.nc"]
         commands = {
             f"{kind} to stations.nc": ours,
             "  unchanged rerun": ours,
@@ -102,12 +105,35 @@ def benchmarks(data, scratch):
     def whole():
         compare({"tmy3 to maps": run(data / "tmy3"), "  unchanged rerun": run(data / "tmy3")}, out)
         compare({"demo": [*COLDSKY, "demo", "--out", out]}, out)
-        compare({"--help": [*COLDSKY, "--help"], "point": [*COLDSKY, "point", 40, -105]}, out, 5)
 
-    def scale():
-        many = synthetic.tenfold_tmy3(data / "tmy3", scratch / "tenfold")
-        folders = {"1,020 files to grid": data / "tmy3", "10,200 synthetic files to grid": many}
-        compare({name: run(folder, "--until", "grid") for name, folder in folders.items()}, out, 1)
+    def maps():
+        """Only the pictures are removed between rounds, so the run finds its grid and draws."""
+        ours = run("builtin:us-tmy2")
+        measure([*ours, "--until", "grid"])
+        peer = [*PEER_MAPS, out, out / "maps"]
+        compare({"default maps from a grid": ours, "  cartopy": peer}, out / "maps")
+
+    def point():
+        us = [*COLDSKY, "point", 40, -105]
+        commands = {
+            "point": us,
+            "  on builtin:north-america": [*us, "--atlas", "builtin:north-america"],
+            "  in Toronto": [*COLDSKY, "point", 43.7, -79.4],
+            "  with a material": [*us, "--emissivity", 0.9, "--solar-reflectance", 0.9],
+            "--help": [*COLDSKY, "--help"],
+        }
+        compare(commands, out, 5)
+
+    def calibrated():
+        default = run(data / "tmy3", *STATIONS_ONLY)
+        compare(
+            {"tmy3, default": default, "  calibrated": [*default, "--model", "calibrated"]}, out
+        )
+
+    def world():
+        """About 15 GB of invented EPWs, from files to maps."""
+        folders = {n: synthetic.world_epws(scratch / f"world{n}", n) for n in (1700, 17_000)}
+        compare({f"{n:,} synthetic EPWs to maps": run(f) for n, f in folders.items()}, out, 1)
 
     def cooling():
         """The station stage in one process, with and without the radiative cooling variables."""
@@ -138,11 +164,15 @@ def benchmarks(data, scratch):
     return {
         "tmy3": lambda: stations("tmy3", 5),
         "tmy2": lambda: stations("tmy2", 1),
+        "epw": lambda: stations("epw", 3, "world"),
+        "calibrated": calibrated,
         "grid": grid,
+        "maps": maps,
+        "point": point,
         "whole": whole,
         "cooling": cooling,
         "surfrad": surfrad,
-        "scale": scale,
+        "world": world,
     }
 
 
