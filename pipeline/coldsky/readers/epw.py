@@ -90,7 +90,7 @@ def read(text: Text, location: int) -> Record:
 def pvgis_offset(text: Text) -> float | None:
     """PVGIS's timing of irradiance, in hours. Its files run on UTC, with 00:00 as hour 1."""
     header = text.above((find(text) or 0) + 12)
-    if match := re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+[.,]?\d*)", header, re.I):
+    if match := re.search(r"irradiance time offset \(h\):\s*(-?\d+[.,]?\d*)", header.lower()):
         return float(match[1].replace(",", "."))
     return -1.0 if "ECMWF/ERA" in header and "Weather Analytics" in header else None
 

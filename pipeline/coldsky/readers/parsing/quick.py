@@ -101,19 +101,20 @@ def _after_delimiters(
     """How far into each line the delimiters with the `wanted` numbers end, the first being 0."""
     words = np.ndarray(len(marks) - 7, "<u8", marks, 0, (1,))  # the 64 marks from each eighth
     found, number, last = {}, 0, max(wanted, default=-1)
-    passed = np.zeros(len(line_starts), np.uint16)
+    passed, scratch = np.zeros(len(line_starts), np.uint16), np.empty(len(line_starts), np.uint64)
     while number <= last:
-        # The marks of the next 57 to 64 bytes of each line. Each step clears the lowest.
-        offsets = line_starts + passed
-        window = words[offsets >> 3] >> (offsets & 7).view(np.uint64)
+        offsets = line_starts + passed  # each row's window has the marks of its next 57-64 bytes
+        window = words[offsets >> 3]
+        window >>= (offsets & 7).view(np.uint64)
         steps = min(int(np.bitwise_count(window).min()), last + 1 - number)
         if not steps:
             return None  # a cell is longer than the window
-        for steps_left in range(steps - 1, -1, -1):
-            less_one = window - _ONE
+        for steps_left in range(steps - 1, -1, -1):  # each step clears the lowest mark
+            np.subtract(window, _ONE, out=scratch)
+            window &= scratch
             if number in wanted or not steps_left:
-                found[number] = passed + np.bitwise_count(window ^ less_one)
-            window &= less_one
+                scratch ^= window  # which leaves the bits below that mark
+                found[number] = passed + (np.bitwise_count(scratch) + 1)
             number += 1
         passed = found[number - 1]
     return found
@@ -128,7 +129,7 @@ def characters_of(data: bytes, cells: Cells, longest: int) -> tuple[np.ndarray, 
     firsts = cells.line_starts + (cells.ends.view(np.int16) - np.int16(places))
     characters = np.empty((places, len(firsts)), np.uint8)
     for place in range(places):
-        everything[place:].take(firsts, out=characters[place], mode="wrap")
+        everything[place:].take(firsts, out=characters[place], mode="clip")
     from_right = np.arange(places, 0, -1, dtype=np.uint8)[:, None]
     return characters, from_right <= cells.lengths.astype(np.uint8)
 
@@ -157,7 +158,7 @@ def numbers(data: bytes, cells: Cells) -> np.ndarray | None:
         decimals = (points * to_the_right).max(axis=0)
         sign = is_minus.view(np.uint8).max(axis=0)
         values = _joined(digits, 10 - 9 * points) / _DIVISORS.take(
-            sign * _LONGEST_NUMBER + decimals
+            (sign * _LONGEST_NUMBER + decimals).astype(np.intp)
         )
     if not filled[-1].all():
         values[~filled[-1]] = np.nan
@@ -166,7 +167,7 @@ def numbers(data: bytes, cells: Cells) -> np.ndarray | None:
 
 def _joined(digits: np.ndarray, bases: np.ndarray | None = None) -> np.ndarray:
     """Digits by place as whole numbers. A base of 1 passes over a decimal point."""
-    number = digits[0].astype(np.int32)
+    number = digits[0].astype(np.uint16 if len(digits) <= 4 else np.int32)
     for place in range(1, len(digits)):
         number *= 10 if bases is None else bases[place]
         number += digits[place]
@@ -177,15 +178,20 @@ def labels(data: bytes, cells: Cells) -> Labels | None:
     if (found := characters_of(data, cells, LONGEST_LABEL)) is None:
         return None
     characters, filled = found
-    characters[~filled] = _BLANK
-    # Long labels, such as dates, come in runs. Short ones, such as times, are sorted as numbers.
-    if len(characters) > 8:
-        is_new = np.append(True, (characters[:, 1:] != characters[:, :-1]).any(axis=0))
-        distinct, rows = characters[:, is_new].T, is_new.cumsum() - 1
-    else:
-        words = np.full((len(cells.ends), 8), _BLANK, np.uint8)
-        words[:, : len(characters)] = characters.T
+    if not filled[0].all():
+        characters[~filled] = _BLANK
+    if len(characters) > 8:  # long labels, such as dates, come in runs
+        starts = np.flatnonzero(
+            np.append(True, (characters[:, 1:] != characters[:, :-1]).any(axis=0))
+        )
+        distinct = characters[:, starts].T
+        rows = np.arange(len(starts)).repeat(np.diff(starts, append=len(cells.ends)))
+    else:  # short ones, such as times, are sorted as numbers: of one day, if every day is alike
+        day = 24 if (characters[:, 24:] == characters[:, :-24]).all() else len(cells.ends)
+        words = np.full((min(day, len(cells.ends)), 8), _BLANK, np.uint8)
+        words[:, : len(characters)] = characters[:, :day].T
         distinct, rows = np.unique(words.view(np.uint64).ravel(), return_inverse=True)
+        rows = np.tile(rows, -(-len(cells.ends) // day))[: len(cells.ends)]
     texts = np.ascontiguousarray(distinct).view(f"S{max(len(characters), 8)}").ravel()
     return Labels(
         b"\n".join(np.strings.strip(texts).tolist()).decode(errors="replace").split("\n"), rows

@@ -50,7 +50,7 @@ def example(labels: dict[str, Labels], time: np.ndarray) -> str:
 
 def days(text: Text, dates: Labels, hint: str = "") -> np.ndarray:
     """The start of each row's day. The order of day and month is settled once for a file."""
-    year, first, second, numeric = np.array([_date(label) for label in dates.texts]).T
+    year, first, second, numeric = np.fromiter(map(_date, dates.texts), (float, 4)).T
     if (either := numeric > 0).any():
         text.date_order = text.date_order or _order(dates.texts, first, second, either, hint)
         if text.date_order == "dmy":
@@ -151,6 +151,7 @@ def seconds_of_day(times: Labels) -> np.ndarray:
     return seconds.take(times.rows)
 
 
+@lru_cache(maxsize=4096)
 def _bare_number(label: str) -> float:
     is_number = re.fullmatch(r"\d{1,6}|\d{0,2}[.,]\d+", label, re.ASCII)
     return float(label.replace(",", ".")) if is_number else np.nan
