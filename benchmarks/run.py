@@ -6,6 +6,7 @@ DATA holds tmy2/, tmy3/, world/ and samples/surfrad/.
 Memory is the peak sum over all processes.
 """
 
+import compileall
 import shutil
 import statistics
 import subprocess
@@ -177,6 +178,8 @@ def benchmarks(data, scratch):
 
 
 if __name__ == "__main__":
+    # As an install does, so that coldsky is not timed compiling itself when its peers are not.
+    compileall.compile_dir(Path(__file__).parents[1] / "pipeline", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         available = benchmarks(Path(sys.argv[1]), Path(folder))
         for chosen in sys.argv[2:] or available:

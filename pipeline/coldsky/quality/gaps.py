@@ -22,12 +22,16 @@ def rows_far_apart(record: Record) -> None:
 
 
 def empty_columns(record: Record) -> None:
-    record.values = {k: v for k, v in record.values.items() if not np.isnan(v).all()}
+    record.values = {k: v for k, v in record.values.items() if has_any(v)}
     if "air_temperature" not in record.values:
         raise ColdskyError(
             "no hour has an air temperature within -90 to 60 °C from at least 75 % of its "
             "samples. Check the column and its unit."
         )
+
+
+def has_any(values: np.ndarray) -> bool:
+    return not np.isnan(values[0]) or not np.isnan(values).all()
 
 
 def short_gaps(record: Record) -> None:
@@ -46,22 +50,20 @@ def part_of_a_year(record: Record) -> Iterator[str]:
 def bridged(clock: np.ndarray, values: np.ndarray, longest: float, ends: float = 0) -> np.ndarray:
     """`values` with gaps of up to `longest` hours interpolated, and held `ends` hours outward."""
     missing = np.isnan(values)
-    if missing.all() or not missing.any():
+    if np.count_nonzero(missing) in (0, len(values)):
         return values
-    known, wanted = clock[~missing], clock[missing]
+    rows, gaps = np.flatnonzero(~missing), np.flatnonzero(missing)
+    known, wanted, result = clock[rows], clock[gaps], values.copy()
+    result[gaps] = np.interp(wanted, known, values[rows])
+    longest_gap = np.diff(known).max(initial=0) - 1
+    if longest_gap <= longest and max(known[0] - clock[0], clock[-1] - known[-1]) <= ends:
+        return result
     after = np.searchsorted(known, wanted)
     since = wanted - np.concatenate(([-np.inf], known))[after]
     until = np.concatenate((known, [np.inf]))[after] - wanted
-    result = values.copy()
-    result[missing] = np.select(
-        [since + until <= longest + 1, since <= np.minimum(until, ends), until <= ends],
-        [
-            np.interp(wanted, known, values[~missing]),
-            values[~missing][np.maximum(after - 1, 0)],
-            values[~missing][np.minimum(after, len(known) - 1)],
-        ],
-        np.nan,
-    )
+    nearest = rows[np.where(since <= until, after - 1, after)]
+    held = np.where(np.minimum(since, until) <= ends, values[nearest], np.nan)
+    result[gaps] = np.where(since + until <= longest + 1, result[gaps], held)
     return result
 
 
