@@ -15,7 +15,7 @@ import pandas as pd
 
 import coldsky
 from coldsky.quality.airports import CEILOMETER_REACH
-from coldsky.readers import asos, isd_groups
+from coldsky.readers import asos_clouds, isd_groups
 from coldsky.readers.airport_clouds import (
     BROKEN,
     CAVOK_REACH,
@@ -56,7 +56,7 @@ def with_layers(path, change):
 
     with (
         patch.object(isd_groups, "cloud_variables", changed),
-        patch.object(asos, "cloud_variables", changed),
+        patch.object(asos_clouds, "cloud_variables", changed),
     ):
         return coldsky.hourly(path)
 

@@ -106,10 +106,10 @@ def test_typical_years_get_no_table(demo):
 
 
 def test_the_nightly_example_asks_only_for_the_new_day(tmp_path, monkeypatch):
-    # The north is drier, and only O'Hare has observers. Des Moines lies outside the state.
+    # The north is drier. Des Moines lies outside the state.
     fleet = {
-        airport: reports("2026-01-01", 24 * 26, automatic=i > 0, drier=2 * (airport.lat - 37))
-        for i, airport in enumerate([*ILLINOIS, Airport("DSM", "", 41.53, -93.66, 292)])
+        airport: reports("2026-01-01", 24 * 26, automatic=True, drier=2 * (airport.lat - 37))
+        for airport in [*ILLINOIS, Airport("DSM", "", 41.53, -93.66, 292)]
     }
     (tmp_path / "workflows").mkdir()
     workflow, out = shutil.copy(WORKFLOW, tmp_path / "workflows"), tmp_path / "atlas" / "illinois"
@@ -145,9 +145,9 @@ def test_the_nightly_example_asks_only_for_the_new_day(tmp_path, monkeypatch):
     ):
         subject, by_code = drawn[title], dict(zip(codes, column, strict=True))
         grid = subject.atlas.grid
-        assert (subject.year, subject.month) == (2026, 1) and "at 6 stations" in subject.note
+        assert (subject.year, subject.month) == (2026, 1) and "at 7 stations" in subject.note
         np.testing.assert_allclose(subject.atlas.stations[DEPRESSION][:, 0], column, atol=0.01)
-        for airport in ILLINOIS[1:]:  # O'Hare is unlike its neighbours, and so is smoothed over
+        for airport in ILLINOIS:
             row, cell = (
                 abs(grid["lat"] - airport.lat).argmin(),
                 abs(grid["lon"] - airport.lon).argmin(),

@@ -222,6 +222,19 @@ def test_a_fifth_layer_is_taken_from_the_metar_text():
     assert (found["total_cover"], found["ceiling"]) == (1, 3048)
 
 
+@pytest.mark.parametrize("lost", [["skyc2"], ["skyl1"], ["skyc1", "skyc2", "skyc3", "skyc4"]])
+def test_layers_that_were_not_downloaded_are_taken_from_the_metar_text(lost):
+    text = asos_csv(WEEK, without=lost).replace(" RMK AO2", " TEMPO OVC002 RMK BKN V OVC")
+    np.testing.assert_equal(record_of(text).values, record_of(asos_csv(WEEK)).values)
+
+
+def test_an_unknown_cloud_code_does_not_leave_a_clearer_sky():
+    text = asos_csv(steady(layers=(("FEW", 900), ("OVC", 2000))), without=["metar"])
+    record = record_of(text.replace("OVC", "0VC", 1), utc_offset=0)
+    np.testing.assert_equal(record.values["total_cover"], [np.nan, *[1] * 5])
+    assert "unknown cloud code" in record.findings[0].text
+
+
 def test_a_wrong_time_in_one_metar_does_not_move_its_row():
     text = asos_csv(WEEK)
     assert (record_of(text.replace("020351Z", "021151Z")).time == record_of(text).time).all()
@@ -231,7 +244,8 @@ def test_a_wrong_time_in_one_metar_does_not_move_its_row():
     ("without", "message"),
     [
         (["metar"], "in which zone.*--utc-offset"),
-        (["metar", "skyc1"], "no cloud columns"),
+        (["metar", "skyc1", "skyc2", "skyc3", "skyc4"], "no cloud columns"),
+        (["metar", "skyc2", "skyl3"], "lacks skyc2, skyl3.*too clear"),
         (["tmpf"], "no column tmpf or tmpc"),
     ],
 )

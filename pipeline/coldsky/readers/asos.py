@@ -6,9 +6,8 @@ import numpy as np
 
 from ..errors import ColdskyError
 from ..record import DAY, HOUR, Record, calendar_of
-from .airport_clouds import BROKEN, CAVOK_REACH, FEW, OVERCAST, SCATTERED, cloud_variables
 from .airport_reports import Reports, read_in_parts, rows_by_station, station_records
-from .airport_sites import FOOT
+from .asos_clouds import CODES, HEIGHTS, cloud_of
 from .parsing import stamps, units, zones
 from .parsing.delimited import read_columns
 from .parsing.text import Labels, Line, Text, plain
@@ -23,11 +22,7 @@ _COLUMNS = {
     "pressure": {"alti": "inHg", "mslp": ""},
 }
 _PLACE = ("lat", "lon", "elevation")
-_LAYERS = range(1, 5)
-_COVER = {"FEW": FEW, "SCT": SCATTERED, "BKN": BROKEN, "OVC": OVERCAST, "VV": OVERCAST}
-_COVER |= dict.fromkeys(("CLR", "SKC", "NCD", "NSC"), 0.0)
 _METAR_TIME = re.compile(r"\b(\d{6})Z\b")
-_METAR_LAYER = re.compile(r" (FEW|SCT|BKN|OVC)(\d{3})")
 _ROUTINE_STEPS = (1, 2, 3, 6, 24)
 
 
@@ -48,6 +43,12 @@ def read(text: Text, headings: int) -> list[Record]:
     columns = _headings(line)
     if not columns.keys() & _COLUMNS["air_temperature"]:
         raise ColdskyError("it has no column tmpf or tmpc. Download it again with all its columns.")
+    lacking = [name for name in (*CODES[:3], *HEIGHTS[:3]) if name not in columns]
+    if lacking and columns.keys() & CODES and "metar" not in columns:
+        raise ColdskyError(
+            f"it lacks {', '.join(lacking)}, and without all of its layers the sky would be too "
+            "clear. Download it again with all its columns."
+        )
     if headings + 1 == len(text.head):
         return []  # the service's answer for a day with no report
     reports = read_in_parts(text, headings + 1, lambda part, row: _reports(part, row, line))
@@ -63,9 +64,8 @@ def read(text: Text, headings: int) -> list[Record]:
 def _reports(text: Text, first_row: int, line: Line) -> Reports:
     """With their times as stamped, and none yet known to be special."""
     columns, width = _headings(line), len(line.cells())
-    figures = [*_PLACE, *(h for choices in _COLUMNS.values() for h in choices)]
-    figures += [f"skyl{i}" for i in _LAYERS]
-    words = ["station", "metar", *(f"skyc{i}" for i in _LAYERS)]
+    figures = [*_PLACE, *HEIGHTS, *(h for choices in _COLUMNS.values() for h in choices)]
+    words = ["station", "metar", *CODES]
     numbers, labels = read_columns(
         text, first_row, line.delimiter,
         *({name: columns[name] for name in names if name in columns} for names in (figures, words)),
@@ -83,35 +83,13 @@ def _reports(text: Text, first_row: int, line: Line) -> Reports:
     values["reduced_pressure"], values["pressure"] = values["pressure"], nothing
 
     metar = labels.get("metar", blank)
-    codes = [labels.get(f"skyc{i}", blank) for i in _LAYERS]
-    values |= _cloud(codes, [numbers.get(f"skyl{i}", nothing) for i in _LAYERS], metar)
+    values |= cloud_of(text, labels, numbers, metar)
 
     written = labels["zone"].each(zones.stated_offset)
     values["stated_offset"] = np.where(np.isnan(written), _offsets_from_metar(time, metar), written)
     station = labels["station"].each(lambda cell: cell.upper().encode())
     special, synoptic = np.zeros((2, len(time)), bool)
     return Reports(station, station, time, special, synoptic, values)
-
-
-def _cloud(codes: list[Labels], feet: list[np.ndarray], metar: Labels) -> dict[str, np.ndarray]:
-    nothing = np.full(len(metar.rows), np.nan)
-    covers = [layer.each(lambda code: _COVER.get(code.upper(), np.nan)) for layer in codes]
-    summed, height = np.array([*covers, nothing, nothing]), np.array([*feet, nothing, nothing])
-    # The columns hold four layers, and an observer may report six.
-    for row in np.flatnonzero(covers[-1] > 0):
-        layers = _METAR_LAYER.findall(metar.texts[metar.rows[row]].partition(" RMK")[0])
-        for index, (code, hundreds) in enumerate(layers[len(codes) : len(summed)], len(codes)):
-            summed[index, row], height[index, row] = _COVER[code], 100 * int(hundreds)
-    height *= FOOT
-    low_only = codes[0].each(lambda code: code.upper() == "NSC")
-    low_only |= metar.each(lambda report: " CAVOK" in report) & ~(summed[0] > 0)
-    summed[0, low_only] = 0
-    values = cloud_variables(summed, height, nothing, nothing)
-    lowest_broken = np.where(summed > 0.5, height, np.inf).min(axis=0)
-    return values | {
-        "ceiling": np.where(np.isnan(values["total_cover"]), np.nan, lowest_broken),
-        "cloud_reach": np.where(low_only, CAVOK_REACH, np.nan),
-    }
 
 
 def _offsets_from_metar(time: np.ndarray, metar: Labels) -> np.ndarray:

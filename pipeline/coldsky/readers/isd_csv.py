@@ -9,6 +9,7 @@ from ..record import Record
 from .airport_reports import Reports, read_in_parts, station_records
 from .isd_groups import FIELDS, SPECIAL, SYNOPTIC, Groups, weather
 from .parsing import stamps
+from .parsing.common import station_name
 from .parsing.delimited import read_columns
 from .parsing.text import Labels, Line, Text
 
@@ -46,7 +47,7 @@ def read(text: Text, headings: int) -> list[Record]:
         blank = Labels([""], np.zeros(len(time), np.intp))
         station, name, kind, code = (labels.get(heading, blank) for heading in _ABOUT)
         for index, row in zip(*np.unique(station.rows, return_index=True), strict=True):
-            names[_identifier(station.texts[index])] = name.texts[name.rows[row]]
+            names[_identifier(station.texts[index])] = station_name(name.texts[name.rows[row]], "")
         place = {key: values.get(key, np.full(len(time), np.nan)) for key in _PLACE}
         place["elevation"][np.isin(place["elevation"], _NO_ELEVATION)] = np.nan
         matrices = {key: _matrix(part, key, labels[key]) for key in FIELDS if key in labels}

@@ -37,7 +37,7 @@ class _Alike(NamedTuple):
     """The years of each station and month whose cloud was seen in one way."""
 
     member: np.ndarray
-    count: np.ndarray
+    years: np.ndarray
     mean: np.ndarray
     squares: np.ndarray
     """The sum of the squared departures from that mean."""
@@ -61,7 +61,7 @@ def spread(values: np.ndarray, reach: np.ndarray) -> np.ndarray:
     """
     groups = list(_alike(values, reach))
     squares = np.sum([group.squares for group in groups], axis=0)
-    freedom = np.sum([np.maximum(group.count - 1, 0) for group in groups], axis=0)
+    freedom = np.sum([np.maximum(group.years - 1, 0) for group in groups], axis=0)
     return np.sqrt(squares / np.where(freedom >= _FEWEST_DEGREES_OF_FREEDOM, freedom, np.nan))[:, 0]
 
 
@@ -77,7 +77,8 @@ def spread_attributes(name: str, threshold: float) -> dict[str, str]:
 
 def normal_of_other_years(values: np.ndarray, reach: np.ndarray) -> Normal:
     """For each station, year and month, the normal of the other years that were observed alike."""
-    normal = Normal(*np.full((2, *values.shape), np.nan), np.zeros(values.shape, int))
+    unknown = np.full(values.shape, np.nan)
+    normal = Normal(unknown, unknown.copy(), np.zeros(values.shape, int))
     for member, count, mean, squares in _alike(values, reach):
         others = np.where(count - 1 > _FEWEST_DEGREES_OF_FREEDOM, count - 1, np.nan)
         departure = values - mean
