@@ -1,6 +1,5 @@
 """Large inputs, for timing only. Their contents are not real stations."""
 
-import csv
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
@@ -20,22 +19,6 @@ _EPW_ROW = (
     "%.0f,%.0f,20,%.0f,9,9,0,0,0,0,0,0,0\n"
 )
 _EPW_MISSING = _EPW_ROW % (99.9, 99.9, 999, 9999, 9999, 9999, 99, 99, 99999)
-
-
-def tenfold_tmy3(real: Path, folder: Path) -> Path:
-    """Ten copies of each station, with new ids, moved by up to half a degree. About 17 GB."""
-    folder.mkdir(exist_ok=True)
-    random = np.random.default_rng(0)
-    for file in sorted(real.iterdir()):
-        header, body = file.read_bytes().split(b"\n", 1)
-        identifier, _, state, zone, lat, lon, elevation = next(csv.reader([header.decode()]))
-        for copy in range(10):
-            north, east = random.uniform(-0.5, 0.5, 2) + np.array([lat, lon], float)
-            line = (
-                f"S{copy}{identifier},SYNTHETIC,{state},{zone},{north:.3f},{east:.3f},{elevation}"
-            )
-            (folder / f"synthetic-{copy}-{file.name}").write_bytes(f"{line}\r\n".encode() + body)
-    return folder
 
 
 def surfrad_years(real_day: Path, folder: Path, years: int) -> Path:

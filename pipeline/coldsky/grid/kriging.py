@@ -126,11 +126,12 @@ class Kriging:
     def predict(self, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The expected value, and the variance of a new station's value about it."""
         mean, variance = np.empty((2, len(targets), self.width))
-        whiten, precision = self.whiten, np.dtype(float)
+        whiten = self.whiten
+        precision: type = np.float64
         if len(targets) > len(self.points):
             # W k is then most of the work. It is several times as fast with W written out and in
             # single precision, within which the nugget keeps it.
-            precision = np.dtype(np.float32)
+            precision = np.float32
             explicit = lapack.dtrtri(self.lower, lower=True)[0].astype(precision)
             whiten = partial(blas.strmm, 1, explicit, lower=True, overwrite_b=True)
         bases = np.hstack([solution.basis for solution in self.solutions]).astype(precision)

@@ -118,8 +118,10 @@ def deviance(
     noise *= slope[pairs]
     drift *= slope[alike]
     return log_determinant + solution.freedom * np.log(variance).mean(), Covariance(
-        np.vdot(slope * decay, scaled**2),
-        *by_length,
+        regional_km=np.vdot(slope * decay, scaled**2),
+        local_km=by_length[0],
+        height_m=by_length[1],
+        sea=by_length[2],
         local=local.sum(),
         nugget=noise.sum(),
         shared=noise[pairs[0] != pairs[1]].sum(),
