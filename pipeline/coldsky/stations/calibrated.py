@@ -14,16 +14,15 @@ _FEWEST_HOURS_OF_A_DAY, _WARMEST_HOUR = 18, 15
 def running_mean(clock: np.ndarray, values: np.ndarray, hours: int, fewest: int = 1) -> np.ndarray:
     """The centred mean over an odd number of hours. NaN where under `fewest` have a value."""
     known = ~np.isnan(values)
-    slots = clock - clock[0]
-
-    def window_sums(addends: np.ndarray) -> np.ndarray:
-        padded = np.zeros(slots[-1] + 1 + hours)
-        padded[slots + (hours // 2 + 1)] = addends
-        totals = np.cumsum(padded)
-        return (totals[hours:] - totals[:-hours]).take(slots)
-
-    counts = window_sums(known)
-    return window_sums(np.where(known, values, 0)) / np.where(counts >= fewest, counts, np.nan)
+    span = clock[-1] - clock[0] + 1
+    rows = slice(span) if span == len(clock) else clock - clock[0]
+    # One cumulative sum serves both: the values are its real part, and their count its imaginary.
+    padded = np.zeros(span + hours, complex)
+    padded.real[hours // 2 + 1 :][rows] = np.where(known, values, 0)
+    padded.imag[hours // 2 + 1 :][rows] = known
+    totals = np.cumsum(padded)
+    sums = (totals[hours:] - totals[:-hours])[rows]
+    return sums.real / np.where(sums.imag >= fewest, sums.imag, np.nan)
 
 
 def inversion_inputs(record: Record) -> dict[str, np.ndarray]:

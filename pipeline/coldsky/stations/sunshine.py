@@ -9,7 +9,7 @@ import numpy as np
 from ..physics import sun
 from ..physics.clouds import cloud_amount_from_sunshine
 from ..quality.gaps import bridged
-from ..record import Record
+from ..record import Record, run_starts
 
 _LONGEST_NIGHT, _HELD_HOURS = 30, 12
 
@@ -82,7 +82,8 @@ def _brightness(
     Makers of files differ in this by a quarter, and by more in winter. A season with too few
     days, or with none that can have been clear, takes the value of the seasons around it.
     """
-    _, first, hours = np.unique(date, return_index=True, return_counts=True)
+    first = run_starts(date)
+    hours = np.diff(first, append=len(date))
     ratio = np.add.reduceat(ghi, first) / np.add.reduceat(clear, first)
     live = np.flatnonzero((hours >= _FEWEST_HOURS_A_DAY) & (ratio > _DEAD_SENSOR))
     live = live[np.argsort(ratio[live])]
@@ -102,6 +103,15 @@ def _brightness(
 
 def through_the_night(record: Record, values: np.ndarray) -> np.ndarray:
     """Daytime values interpolated from dusk to dawn. NaN where the sun stays low for over a day."""
+    known = np.flatnonzero(~np.isnan(values))
+    hours, ends = record.clock[known], record.clock[[0, -1]]
+    # Most records have daylight on every day, and then this is twice as fast.
+    if (
+        len(known)
+        and np.diff(hours).max(initial=0) <= _LONGEST_NIGHT
+        and np.abs(hours[[0, -1]] - ends).max() <= _HELD_HOURS
+    ):
+        return np.interp(record.clock, hours, values[known])
     return bridged(record.clock, values, _LONGEST_NIGHT, _HELD_HOURS)
 
 
