@@ -19,7 +19,7 @@ def counts(hours):
 
 
 def test_an_hour_worked_from_the_paper(write):
-    day = year(air=20.0, dew=10.0, pressure=900, total=8, opaque=5, ceiling=1000)[:24]
+    day = year(air=20.0, dew=10.0, rh=52.5, pressure=900, total=8, opaque=5, ceiling=1000)[:24]
     midnight = coldsky.hourly(write(epw(day, lon=-75.0))).isel(time=23)
     emissivity = 0.7753 + 0.2247 * (0.5 * np.exp(-1 / 8.2) + 0.12 * np.exp(-8 / 8.2))
     assert midnight.sky_emissivity == approx(emissivity, abs=1e-5)
@@ -103,9 +103,9 @@ def test_where_the_sky_comes_from(write, changes, model, source):
 
 
 def test_a_pyrgeometer_comes_first_unless_a_model_is_named(write):
-    path = write(table(year(), longwave_down=300))
+    path = write(table(year(), longwave_down=300 + np.arange(8760) % 24))
     measured = coldsky.hourly(path, **SITE)
-    assert measured.sky_source == "pyrgeometer" and measured.sky_temperature.values == approx(
+    assert measured.sky_source == "pyrgeometer" and measured.sky_temperature.values[::24] == approx(
         -3.45, abs=0.01
     )
     assert coldsky.hourly(path, "brunt", **SITE).sky_source == "model with reported cloud"
@@ -130,11 +130,11 @@ def test_without_humidity_the_files_own_longwave_serves(write):
         coldsky.hourly(write(epw(dry)), "brunt")
 
 
-def test_one_real_cover_stands_for_both(write, caplog):
+def test_one_real_cover_gives_the_other(write, caplog):
     expected = monthly(write(epw(year(opaque=lambda h: h.total, ceiling=99999))))
     found = monthly(write(epw(year(opaque=0, ceiling=999))))
     assert (found[DEPRESSION] == expected[DEPRESSION]).all()
-    assert "used for both" in caplog.text and "ceiling is always 999" in caplog.text
+    assert "estimated from the total" in caplog.text and "ceiling is always 999" in caplog.text
 
 
 def test_cover_that_is_zero_every_night_is_not_a_clear_night(write, caplog):
@@ -195,6 +195,13 @@ def test_some_records_cannot_give_the_scale(sunny, hours, gain):
     unscaled = np.minimum(dim.ghi.values / sunshine.clear_sky_ghi(as_record(dim)), 1)
     found = index_of(dim)
     assert found[found > 0] == approx(unscaled[found > 0])
+
+
+def test_a_diffuse_share_that_is_large_even_in_bright_hours_is_not_cloud():
+    weather = coldsky.read_weather(GREENSBORO).drop_vars(["total_cover", "opaque_cover"])
+    hazy = coldsky.hourly(weather.assign(dhi=np.maximum(weather.dhi, weather.ghi / 2)))
+    assert (hazy[DEPRESSION] == coldsky.hourly(weather.drop_vars("dhi"))[DEPRESSION]).all()
+    assert "diffuse_not_used_for_cloud" not in counts(coldsky.hourly(weather))
 
 
 def test_a_dead_sensor_does_not_set_the_scale(sunny):
