@@ -30,9 +30,9 @@ def test_crawford_and_duchon_take_cover_only_where_sunshine_is_unknown():
 def test_each_term_of_the_clear_sky():
     name = "calibrated(0.6,0.05,0.3,-0.03,0.01,0.03)+none"
     air = {"vapour_pressure": 1, "air_temperature": -20, "pressure": 900}
-    assert sky_emissivity(name, **air) == approx(0.6 + 0.05 - 0.03 + 0.03)
+    assert sky_emissivity(name, **air) == approx(0.6 + 0.05 - 0.03 + 0.02)
     inverted = sky_emissivity(name, **air, temperature_anomaly=-5, noon_elevation=12)
-    assert inverted == approx(0.65 + 0.015 + 3 * 0.03 * 0.5)
+    assert inverted == approx(0.64 + 0.015 + 2 * 0.03 * 0.5)
 
 
 @pytest.mark.parametrize(("cos_zenith", "last_term"), [(0.5, 2 * 0.4 * 0.5), (-0.5, -0.3)])

@@ -19,7 +19,7 @@ def test_the_script_gives_the_published_model_and_it_beats_its_peers_unseen(data
     assert f"= {calibrated.COVER_EXPONENT}, {calibrated.REPORTS_WEIGHT}" in capsys.readouterr().out
     scores = table.loc["all"].groupby("model").mean()
     ours = scores.loc["calibrated"]
-    assert len(table.loc["all", "calibrated"]) == 19
+    assert len(table.xs(("all", "calibrated"), level=["sky", "model"])) == 19
     assert ours.rmse < 21 and ours.rmse < scores.rmse.drop("calibrated").min() - 3
     assert abs(ours.bias_day) < 3 and abs(ours.bias_night) < 3
 

@@ -71,8 +71,8 @@ def test_a_dark_cold_month_has_a_warmer_clear_sky_than_a_sunny_one(weather):
     dark = in_the_arctic(weather)
     arctic, sunny = (calibrated(w, "calibrated+none") for w in (dark, dark.assign_coords(lat=36.0)))
     warmer = (arctic.sky_emissivity - sunny.sky_emissivity).values
-    assert (warmer[dark.air_temperature < -5] > 0.04).all()
-    assert (warmer[dark.air_temperature > 10] == 0).all()
+    assert (warmer[dark.air_temperature < -5] > 0.02).all()
+    assert (warmer[dark.air_temperature > 0] == 0).all()
 
 
 def test_days_whose_sunshine_is_missing_are_not_guessed(weather):

@@ -11,8 +11,8 @@ from .arrays import Array, where
 from .clouds import cloudy_emissivity, martin_berdahl_cloud
 from .sun import is_high
 
-CLEAR_COEFFICIENTS = (0.6053, 0.054, 0.2835, -0.0275, 0.0084, 0.0301)
-CLOUD_COEFFICIENTS = (-0.8342, 2.4411, 2.4043, 1.0544, 2.2042, -2.9164, 0.9035)
+CLEAR_COEFFICIENTS = (0.6096, 0.0531, 0.2876, -0.0281, 0.0176, 0.0488)
+CLOUD_COEFFICIENTS = (-0.7932, 2.4331, 2.3998, 1.0416, 2.2358, -2.9837, 0.9526)
 COVER_EXPONENT, REPORTS_WEIGHT = 1.3, 0.7
 
 # What stands in for an input that is not known: about the means of the fitted sites
@@ -30,14 +30,14 @@ def calibrated_clear(
     """ε0 = a + b √e + c (P/1000 − 1) + d A/10 + F (f + g D), kept within 0.4-0.98.
 
     The last terms stand for an inversion, under which the sky is warmer than the air implies.
-    A is the air temperature less its 25-hour mean. F = (10 °C − T)/10, within 0-4, is the cold.
+    A is the air temperature less its 25-hour mean. F = −T/10 in °C, within 0-3, is the frost.
     D = 1 − (the sun's elevation at noon)/24°, within 0-1, is the dark: a low sun cannot break
     the night's inversion, which then deepens for days.
     """
     a, b, c, d, f, g = coefficients or CLEAR_COEFFICIENTS
-    cold = _within(1 - air_temperature / 10, 0, 4)
+    frost = _within(-air_temperature / 10, 0, 3)
     dark = _within(1 - noon_elevation / 24, 0, 1)
-    inversion = d / 10 * temperature_anomaly + cold * (f + g * dark)
+    inversion = d / 10 * temperature_anomaly + frost * (f + g * dark)
     return _within(
         a + b * np.sqrt(vapour_pressure) + c * (pressure / 1000 - 1) + inversion, 0.4, 0.98
     )
