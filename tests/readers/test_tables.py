@@ -136,6 +136,8 @@ def test_solargis():
     assert str(record.utc()[0]) == "2020-02-01T10:30:00" and record.site.utc_offset == 2
     np.testing.assert_equal(record.values["ghi"], [400, np.nan])
     assert record.values["air_temperature"].tolist() == [4.9, -9]
+    moved = read(text, utc_offset="Europe/Madrid")
+    assert moved.site.utc_offset == 1 and (moved.utc() == record.utc()).all()
 
 
 def test_wind_in_surfrad_and_the_1978_format():

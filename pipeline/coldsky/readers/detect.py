@@ -34,7 +34,7 @@ from .sites import SiteRow, row_for
 # and `read(text, index)`, which gives a record or several. A plain table is tried last.
 _OF_WHOLE_FILES = (tmy3, tmy2, epw, surfrad, tmy1978, pvgis)
 _PART_BY_PART = (nsrdb, solargis, isd, isd_csv, asos, flux, table)
-DESCRIBED = ("table", "tmy1978", "isd", "asos", "flux")
+DESCRIBED = ("table", "tmy1978", "isd", "asos", "flux", "pvgis", "solargis")
 """The formats whose files the user describes."""
 
 

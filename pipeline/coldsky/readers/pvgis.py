@@ -8,7 +8,7 @@ from . import table
 from .parsing import clock
 from .parsing.header import noted_number
 from .parsing.text import Text
-from .parsing.zones import nearest_zone
+from .parsing.zones import local_zone
 
 _COLUMNS = {
     "air_temperature": ("T2m", "degC"),
@@ -31,7 +31,7 @@ def find(text: Text) -> int | None:
 def read(text: Text, headings: int) -> Iterator[Record]:
     described = replace(table.of_a_vendor(text, headings, _COLUMNS), utc_offset=0, stamp="instant")
     for record in table.read_described(text, headings, described):
-        zone = nearest_zone(record.site.lon)
+        zone = local_zone(text.describe("").utc_offset, record.site.lon, record.time)
         yield replace(
             record,
             format="pvgis",

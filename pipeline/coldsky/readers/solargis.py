@@ -8,7 +8,7 @@ from ..record import HOUR, Record
 from . import table
 from .parsing.common import station_name, without
 from .parsing.text import Text
-from .parsing.zones import nearest_zone, stated_offset
+from .parsing.zones import local_zone, stated_offset
 
 _COLUMNS = {
     "air_temperature": ("TEMP", "degC"),
@@ -45,7 +45,7 @@ def read(text: Text, headings: int) -> Iterator[Record]:
     for record in table.read_described(text, headings, described):
         for variable in {"ghi", "dni", "dhi"} & record.values.keys():
             without(record.values[variable], -9)
-        zone = stamp_zone or nearest_zone(record.site.lon)
+        zone = stamp_zone or local_zone(text.describe("").utc_offset, record.site.lon, record.time)
         yield replace(
             record,
             format="solargis",

@@ -42,6 +42,11 @@ def nearest_zone(lon: float) -> float:
     return float(round(lon / 15)) if np.isfinite(lon) else 0.0
 
 
+def local_zone(given: float | str | None, lon: float, time: np.ndarray) -> float:
+    """The zone that the user gives for such a station, or else the nearest."""
+    return nearest_zone(lon) if given is None else standard_offset(given, time)
+
+
 def standard_offset(zone: float | str, time: np.ndarray) -> float:
     """A zone's offset without daylight saving, in the year of the last of these stamps."""
     if not isinstance(zone, str):
