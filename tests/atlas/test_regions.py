@@ -145,6 +145,15 @@ def test_the_caption_counts_the_sources():
     assert "Sky:" not in " ".join(captions.caption(subject(invented(EUROPE)), [7]))
 
 
+@pytest.mark.parametrize(
+    ("first", "level"), [(True, "the level of a"), (False, "their mean level")]
+)
+def test_the_caption_says_how_kinds_of_file_are_pooled(first, level):
+    kinds = json.dumps({"a": {"reference": first}, "b": {"reference": False}})
+    grid = invented(EUROPE, sources=kinds).grid
+    assert f"2 kinds of file are pooled at {level}." in captions.sky_sources(grid)
+
+
 def test_only_maps_that_show_too_cold_a_station_say_so():
     places = [(52, 20), (55, 25), (41, -4), (64, -148)]  # the last is off the map
     atlas = invented(EUROPE, places)

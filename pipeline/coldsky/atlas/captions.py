@@ -53,8 +53,9 @@ def sky_sources(grid: Arrays) -> str:
     parts = [f"{source} ({counted(count, 'station')})" for source, count in counts.items()]
     sentence = f"Sky: {'; '.join(parts)}." if parts else ""
     if len(kinds := json.loads(grid.attrs.get("sources", "{}"))) > 1:
-        reference = next(kind for kind, about in kinds.items() if about["reference"])
-        sentence += f" {len(kinds)} kinds of file are pooled at the level of {reference}."
+        references = [f"the level of {kind}" for kind, about in kinds.items() if about["reference"]]
+        level = references[0] if references else "their mean level"
+        sentence += f" {len(kinds)} kinds of file are pooled at {level}."
     return sentence
 
 
