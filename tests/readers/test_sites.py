@@ -84,6 +84,7 @@ def test_a_row_overrides_what_is_said_of_all_files_but_not_of_some(write):
     tables = [*site_tables(write(SITES)), Table(lat=1, stamp="start"), Table(files="7*", lon=2)]
     found = describe("7.csv", tables)
     assert (found.lat, found.lon, found.stamp) == (40, 2, "start")
+    assert describe("US-Ha1.csv", [*tables, Table(utc_offset=0)]).utc_offset == 0
 
 
 def test_rows_place_files(write):

@@ -97,7 +97,8 @@ def _recognise(text: Text) -> tuple[ModuleType, int] | None:
 def describe(path: str, tables: Sequence[Table], identifier: str = "") -> Table:
     """All the descriptions whose pattern fits the file, the later overriding the earlier.
 
-    The file's row in a table of sites overrides what is said of all files, but not of some.
+    The file's row in a table of sites overrides the place given for all files, but not for some.
+    A zone that the user gives always stands, since it may be that of the stamps, not of the site.
     """
     merged = Table()
     for_some: dict[str, Any] = {}
@@ -113,6 +114,8 @@ def describe(path: str, tables: Sequence[Table], identifier: str = "") -> Table:
             merged = replace(merged, **given)
     if row := row_for(path, identifier, [entry for entry in tables if isinstance(entry, SiteRow)]):
         of_site: dict[str, Any] = {"id": row.name} | _given(row)
+        if merged.utc_offset is not None:
+            of_site.pop("utc_offset", None)
         merged = replace(merged, **{k: v for k, v in of_site.items() if k not in for_some})
     return merged
 

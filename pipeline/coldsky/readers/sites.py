@@ -12,8 +12,9 @@ import numpy as np
 from ..errors import ColdskyError
 from ..settings import Table
 from .parsing import units, zones
-from .parsing.common import station_name
+from .parsing.common import MISSING_CODES, station_name
 from .parsing.delimited import decimal_mark, plain_number
+from .parsing.header import LIMITS
 from .parsing.text import SAMPLE_LINES, Line, Text, decode, is_comment, plain, trimmed
 
 _SPELLINGS = {
@@ -24,8 +25,6 @@ _SPELLINGS = {
     "elevation": "elevation elev altitude alt locationelev",
     "utc_offset": "utcoffset timezone tz",
 }
-_LIMITS = {"lat": (-90, 90), "lon": (-180, 180), "elevation": (-500, 9000), "utc_offset": (-12, 14)}
-_MISSING = (-9999, -9999.9, -9900, -999, -999.9, 9999)
 _DEGREES = re.compile(r"(.*?\d)\s*[°º]?\s*([NSEW]?)", re.I)
 
 
@@ -61,7 +60,7 @@ def read_sites(path: Path) -> list[Place]:
 
 def site_tables(path: Path) -> list[SiteRow]:
     """Every row as a description of files. A bad row has an `error`, and refuses only its files."""
-    sites = [row.site for row in _read(path, tuple(_LIMITS))]
+    sites = [row.site for row in _read(path, tuple(LIMITS))]
     if not any(site.id or site.name for site in sites):
         raise ColdskyError(f"{path}: it needs a column headed id, to match its rows to files.")
     return sites
@@ -186,14 +185,14 @@ def _value(name: str, cell: str, decimal: str, metres: float) -> float | str | N
         return cell
     if spelt is None or side not in ("NS" if name == "lat" else "EW") or (side and "-" in spelt):
         raise ColdskyError(f"its {name} is '{cell[:30]}'. Write it as a plain decimal number.")
-    if not spelt or float(spelt) in _MISSING:
+    if not spelt or float(spelt) in MISSING_CODES:
         if is_angle:
             raise ColdskyError(f"it has no {name}. Fill that in.")
         return None
     value = -float(spelt) if side in ("S", "W") else float(spelt)
     if name == "elevation":
         value *= metres
-    low, high = _LIMITS[name]
+    low, high = LIMITS[name]
     if not low <= value <= high:
         raise ColdskyError(f"its {name} is {value:g}, outside {low} to {high}. Check the columns.")
     return value

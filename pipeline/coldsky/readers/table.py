@@ -10,7 +10,7 @@ from ..record import HOUR, Record, Site
 from ..settings import Table
 from . import table_times
 from .parsing import units, zones
-from .parsing.common import build_record, ceiling_heights, without
+from .parsing.common import MISSING_CODES, build_record, ceiling_heights, without
 from .parsing.delimited import read_columns
 from .parsing.header import file_stem, noted_place
 from .parsing.samples import durations, on_schedule
@@ -19,7 +19,6 @@ from .parsing.text import DISPENSABLE, Line, Text, plain
 from .table_times import Column
 
 COLUMNS = (*table_times.SPELLINGS, *units.MEASUREMENTS)
-_MISSING = (-9999, -9999.9, -9900, -999, -999.9, 9999)
 
 
 def _variables(table: Table) -> dict[str, str]:
@@ -98,7 +97,7 @@ def read_described(text: Text, headings: int, table: Table) -> Iterator[Record]:
                 advice = "its days and months are those of UTC; give utc_offset for local ones"
                 part.note("days_in_utc", advice)
         for name, column in values.items():
-            without(column, *_MISSING, *table.missing)
+            without(column, *MISSING_CODES, *table.missing)
             values[name] = ceiling_heights(column) if name == "ceiling" else column
         _convert(part, values, unit_of, table)
         site = described_site(table, file_stem(text), standard)

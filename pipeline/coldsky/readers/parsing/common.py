@@ -12,6 +12,8 @@ from .clock import years_spanned
 from .text import Text
 
 UNLIMITED, CIRROFORM, NO_CEILING_REPORT = 77777, 88888, 99999
+MISSING_CODES = (-9999, -9999.9, -9900, -999, -999.9, 9999)
+"""In a table that no format governs."""
 _REAL_YEAR = re.compile(
     r"(?<![A-Za-z])AMY(?![A-Za-z])|(?i:actual (meteo|year)|time ?series|oikolab)"
 )

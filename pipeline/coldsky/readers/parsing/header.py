@@ -13,7 +13,7 @@ from .text import Text
 _NUMBER = re.compile(r"([-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d\d?)?) ?m?\s*([|#;!].*)?")
 _NOT_GIVEN = ("", "-", "unknown", "none", "na", "n/a")
 _SPLIT_ZONE = re.compile(r"(-9|-4|-3|3|4|5|6|9|10),50?|(5|8|12),75")
-_LIMITS = {"lat": (-90, 90), "lon": (-180, 180), "utc_offset": (-12, 14)}
+LIMITS = {"lat": (-90, 90), "lon": (-180, 180), "elevation": (-500, 9000), "utc_offset": (-12, 14)}
 _WORDS = {"lat": "latitude", "lon": "longitude", "utc_offset": "time zone"}
 
 
@@ -75,7 +75,8 @@ def _readings(cells: Sequence[str], first: int, order: Sequence[str]) -> Iterato
 
 
 def _is_possible(reading: Placed) -> bool:
-    return all(low <= _number(reading.cells[k]) <= high for k, (low, high) in _LIMITS.items())
+    needed = ("lat", "lon", "utc_offset")
+    return all(LIMITS[k][0] <= _number(reading.cells[k]) <= LIMITS[k][1] for k in needed)
 
 
 def _numbers_after(reading: Placed) -> bool:
