@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import coldsky
+from airport_files import asos_csv, isd_csv, isd_text, reports
 from coldsky import ColdskyError
 from coldsky.quality.checks import checked
 from coldsky.readers.detect import read_record
@@ -31,6 +32,7 @@ from weather_files import (
 )
 
 HOURS = 24 * 14
+REPORTS = reports("2021-03-01", 24 * 6)
 
 
 def first_lines(path, count):
@@ -45,9 +47,13 @@ CLEAN = {
     "tmy1978": tmy1978(year()[:HOURS]),
     "table": table(year()[:HOURS]),
     "surfrad": surfrad_day("2023-06-01", step=3),
+    "isd": isd_text(REPORTS),
+    "isd csv": isd_csv(REPORTS),
+    "asos": asos_csv(REPORTS),
 }
 HEADER_LINES = {"tmy2": 1, "tmy3": 2, "epw": 8, "nsrdb": 3, "tmy1978": 0, "table": 1, "surfrad": 2}
-DELIMITED = ("tmy3", "epw", "nsrdb", "table")
+HEADER_LINES |= {"isd": 0, "isd csv": 1, "asos": 1}
+DELIMITED = ("tmy3", "epw", "nsrdb", "table", "asos")
 
 ANY_FORMAT = {
     "bom": lambda t: t.encode("utf-8-sig"),

@@ -73,7 +73,7 @@ def test_epw_gives_the_same_hours_whatever_its_extension(write, greensboro):
 
 @pytest.mark.parametrize(("column", "code"), [("air", 99.9), ("total", 99), ("dew", 99.9)])
 def test_epw_missing_codes_are_never_numbers(write, column, code):
-    hours = year().astype({"rh": float})
+    hours = year(ghi=9999, dni=9999, dhi=9999).astype({"rh": float})  # nothing can stand in
     hours.loc[100:199, [column, *{"total": ["opaque"], "dew": ["rh"]}.get(column, [])]] = code
     hours.loc[hours.rh == 99.9, "rh"] = 999
     sky = coldsky.hourly(write(epw(hours)))[DEPRESSION]

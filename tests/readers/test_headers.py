@@ -119,7 +119,7 @@ def test_a_family_is_the_same_at_every_station(source, expected):
         (epw(year(year=2005)[::24]), "Miami.epw", False),
         (epw(year(year=2005)[::24]), "Town_2005AMY.epw", True),
         (sam(year()[::25]), "x", False),
-        (sam(year(year=2005)[::25]), "x", True),
+        (sam(year(year=2005)[::25]), "Dulles_Intl_2005.csv", True),
         (sam(year(year=2005)[::25]).replace("NSRDB", "IWEC"), "x", False),
         (table(DAYS), "x", True),
     ],

@@ -61,6 +61,11 @@ def test_spellings(spelling, time, sep):
     assert (record.time == seconds(time)).all() and not record.findings
 
 
+def test_a_table_with_sams_columns_of_time_and_a_latitude_in_its_notes():
+    text = "Latitude,36.1\nYear,Month,Day,Hour,air_temperature\n2021,7,1,13,20\n"
+    assert read_record("x", text.encode(), [Table(**SITE, utc_offset=-5)]).format == "table"
+
+
 def test_hours_from_1_to_24_and_a_serial_number_of_two_decimals():
     start = HOURS - pd.Timedelta(hours=1)
     assert (read({"date": start.date, "time": start.hour + 1}).time == seconds(HOURS)).all()

@@ -31,7 +31,8 @@ _SPELLINGS = {
     "wind_direction": "winddirection wdir",
 }
 _HEADINGS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
-_TYPICAL = re.compile(r"(?<![a-z])(t[mgd]y|try|[ic]wec|swera|intl|typical|meteonorm)", re.I)
+_TYPICAL_NAME = re.compile(r"(?<![a-z])(t[mgd]y|typical)", re.I)
+_TYPICAL_SOURCE = re.compile(r"\b(t[mgd]y|try|[ic]wec|swera|intl|typical|meteonorm)", re.I)
 _STAMP = ("year", "month", "day", "hour")
 
 
@@ -45,19 +46,20 @@ def _columns(line: Line) -> dict[str, tuple[int, str, str]]:
 
 
 def find(text: Text) -> int | None:
-    if (keys := text.find(_names_latitude)) is None:
+    if (keys := text.find(_names_the_place)) is None:
         return None
     headings = text.find(lambda line: len(_columns(line).keys() & _STAMP) >= 3)
     return headings if headings and keys < headings else None
 
 
-def _names_latitude(line: Line) -> bool:
-    return "lat" in line.text.lower() and bool({"lat", "latitude"} & set(map(plain, line.cells())))
+def _names_the_place(line: Line) -> bool:
+    names = set(map(plain, line.cells())) if "lat" in line.text.lower() else set()
+    return bool(names & {"lat", "latitude"} and names & {"lon", "long", "lng", "longitude"})
 
 
 def read(text: Text, headings: int) -> Iterator[Record]:
     line = text.head[headings]
-    first = text.find(_names_latitude) or 0
+    first = text.find(_names_the_place) or 0
     keys, cells = (text.head[first + i].cells(line.delimiter) for i in (0, 1))
     metadata = dict(zip(map(plain, keys), cells, strict=False))
     if len(cells) > len(keys):
@@ -79,6 +81,7 @@ def read(text: Text, headings: int) -> Iterator[Record]:
         for name, (index, heading, unit) in columns.items()
     }
     source = metadata.get("source") or metadata.get("src", "")
+    called_typical = bool(_TYPICAL_SOURCE.search(source) or _TYPICAL_NAME.search(text.name))
     for part, first in text.parts(first_row):
         values, _ = read_columns(part, first, line.delimiter, positions, widths=(width, width))
         fields = {name: values.pop(name) for name in (*_STAMP, "minute") if name in values}
@@ -87,10 +90,7 @@ def read(text: Text, headings: int) -> Iterator[Record]:
         units.converted(part, values, unit_of)
         time, sun_lag = _stamps(part, fields)
         spanned = clock.years_spanned(time)
-        typical = not text.rest and (
-            spanned == "mixed"
-            or (spanned == "one" and bool(_TYPICAL.search(f"{source} {text.name}")))
-        )
+        typical = not text.rest and (spanned == "mixed" or (spanned == "one" and called_typical))
         yield build_record(
             part, site, "nsrdb", _on_local_clock(time, site.utc_offset - stamp_zone), values,
             family=family(source).removeprefix("NSRDB").strip(),
@@ -147,6 +147,5 @@ def _site(text: Text, metadata: dict[str, str]) -> tuple[Site, float]:
         raise ColdskyError("the header's time zone is outside -12 to 14. Mend the header.")
     identifier = station_id(text, first("locationid", "id", "stationid", "location"))
     name = station_name(first("city"), identifier)
-    return Site(
-        identifier, name, lat, lon, elevation, zone, first("state", "province", "region").strip("-")
-    ), stamp_zone
+    state = first("state", "province", "region").strip("-")
+    return Site(identifier, name, lat, lon, elevation, zone, state), stamp_zone

@@ -77,5 +77,7 @@ def _site(wban: str, table: Table) -> Site:
         if number == wban:
             known = Site(wban, name, float(lat), float(lon), float(elevation), float(zone), state)
             return replace(known, id=table.id or wban, **table.place())
-    zone = None if table.utc_offset is None else standard_offset(table.utc_offset, np.zeros(1))
-    return described_site(table, wban, zone)
+    given = table.utc_offset
+    return described_site(
+        table, wban, None if given is None else standard_offset(given, np.zeros(1))
+    )
