@@ -9,9 +9,11 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 
 import coldsky
+from coldsky.readers.detect import read_records
 
 _REPEATS = 15
 # A child's own peak, in MB. The figure that its parent is given starts from the parent's size.
@@ -22,14 +24,18 @@ print(int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) /
 """
 
 
-def seconds(path):
-    """The least CPU time from the file to its monthly statistics."""
-    times = []
-    for _ in range(_REPEATS):
-        start = time.process_time()
-        coldsky.monthly_statistics(coldsky.hourly(path))
-        times.append(time.process_time() - start)
-    return min(times)
+def read(path):
+    list(read_records(path.name, path.read_bytes()))
+
+
+def summarise(path):
+    coldsky.monthly_statistics(coldsky.hourly(path))
+
+
+def seconds_per_megabyte(job, path):
+    """The least CPU time of several tries."""
+    times = timeit.repeat(lambda: job(path), timer=time.process_time, number=1, repeat=_REPEATS)
+    return min(times) / (path.stat().st_size / 1e6)
 
 
 def peak_megabytes(inputs, out):
@@ -41,12 +47,9 @@ def main(isd, tmy3, scratch):
     logging.getLogger("coldsky").setLevel(logging.ERROR)
     text = gzip.decompress(isd.read_bytes()) if isd.suffix == ".gz" else isd.read_bytes()
     (plain := scratch / "year").write_bytes(text)
-    rates = []
-    for name, path in (("ISD", plain), ("TMY3", tmy3)):
-        taken, megabytes = seconds(path), path.stat().st_size / 1e6
-        rates.append(taken / megabytes)
-        print(f"{name}: {1000 * taken:.1f} ms for {megabytes:.1f} MB")
-    print(f"ISD takes {rates[0] / rates[1]:.1f} times as long as TMY3 of the same size")
+    for job in (read, summarise):
+        ours, other = (1000 * seconds_per_megabyte(job, path) for path in (plain, tmy3))
+        print(f"{job.__name__}: ISD {ours:.0f} ms/MB, TMY3 {other:.0f}; ratio {ours / other:.1f}")
 
     (folder := scratch / "years").mkdir()
     with (scratch / "all").open("wb") as whole:
