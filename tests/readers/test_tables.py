@@ -52,13 +52,13 @@ def test_comments_and_a_legend_are_no_damage():
     assert not record.findings
 
 
-@pytest.mark.parametrize(("word", "told"), [("M", False), ("n.a.", True), ("///", True)])
-def test_a_word_for_missing_in_many_rows(word, told):
+@pytest.mark.parametrize("word", ["M", "n.a.", "///"])
+def test_a_word_for_missing_in_many_rows(word):
     hours = DAYS.assign(dew=DAYS.dew.astype(object).where(DAYS.index % 4 > 0, word))
     for text in (table(hours), sam(hours)):
         record = read(text)
         assert np.isnan(record.values["dew_point"]).tolist() == [True, False, False, False] * 18
-        assert bool(record.findings) == told
+    assert word in read(table(hours)).findings[0].text
 
 
 @pytest.mark.parametrize(

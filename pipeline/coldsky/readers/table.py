@@ -1,5 +1,6 @@
 """A plain table: its times and named measurements. Its user describes the rest."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ from .parsing.text import DISPENSABLE, Line, Text, plain
 from .table_times import Column
 
 COLUMNS = (*table_times.SPELLINGS, *units.MEASUREMENTS)
+_CELL_OF_M = re.compile(rb"M(?<=[,;\t]M)[,;\t\r\n]")
 
 
 def _variables(table: Table) -> dict[str, str]:
@@ -96,6 +98,8 @@ def read_described(text: Text, headings: int, table: Table) -> Iterator[Record]:
             if not standard and abs(table.lon or 0) > 22.5:
                 advice = "its days and months are those of UTC; give utc_offset for local ones"
                 part.note("days_in_utc", advice)
+        if any(np.isnan(v).any() for v in values.values()) and _CELL_OF_M.search(part.data):
+            part.note("unreadable_values", "its cells that hold M are taken to be missing")
         for name, column in values.items():
             without(column, *MISSING_CODES, *table.missing)
             values[name] = ceiling_heights(column) if name == "ceiling" else column

@@ -136,7 +136,10 @@ def _by_arrow(
     labels = {name: arrow.labels(arrays[i]) for name, i in wanted.labels.items()}
     if wanted.stamp is not None:
         labels.update(zip(STAMP_PARTS, arrow.stamp_parts(arrays[wanted.stamp]), strict=True))
-    return Columns({name: arrow.numbers(arrays[i]) for name, i in wanted.numbers.items()}, labels)
+    values = {name: arrow.numbers(arrays[i]) for name, i in wanted.numbers.items()}
+    for name in values.keys() - {"ceiling"}:  # nothing else can be infinite
+        values[name][np.isinf(values[name])] = np.nan
+    return Columns(values, labels)
 
 
 def _without_blank_rows(columns: Columns) -> Columns:
