@@ -6,6 +6,8 @@ Every other station, in order of file name, is used for the fit. Only the rest a
 """
 
 import sys
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -23,22 +25,26 @@ from coldsky.stations.sunshine import sunshine
 CLOUD = ("total_cover", "opaque_cover", "ceiling")
 
 
+@cache
+def weather(file):
+    return checked_hours(checked(read_record(file.name, file.read_bytes()), "samples"))
+
+
 def hours(file, hidden=()):
-    record = read_record(file.name, file.read_bytes())
-    record.values = {name: values for name, values in record.values.items() if name not in hidden}
-    return with_sky(checked_hours(checked(record, "samples")))[0]
+    values = {name: values for name, values in weather(file).values.items() if name not in hidden}
+    return with_sky(replace(weather(file), values=values))[0]
 
 
 def fit(files):
     samples = []
     for record in map(hours, files):
-        weather = record.values
+        values = record.values
         clear = clear_sky.martin_berdahl(
-            weather["dew_point"], record.solar_time(0), weather["pressure"]
+            values["dew_point"], record.solar_time(0), values["pressure"]
         )
         index, diffuse = sunshine(record)
-        amount = (weather["sky_emissivity"] - clear) / (1 - clear)
-        humidity = weather["relative_humidity"] / 100
+        amount = (values["sky_emissivity"] - clear) / (1 - clear)
+        humidity = values["relative_humidity"] / 100
         samples.append(np.column_stack([amount, np.ones(len(index)), 1 - index, humidity, diffuse]))
     table = np.concatenate(samples)
     table = table[np.isfinite(table).all(axis=1)]

@@ -121,6 +121,7 @@ def _score_models(
     records: Sequence[Record], scored: Sequence[str], charted: Sequence[str], results: _Results
 ) -> None:
     hours = pd.concat([measured_hours(record, scored) for record in records], ignore_index=True)
+    hours = hours.astype({"station": "category", "period": "category"})  # far faster to group by
     if (scores := score_table(hours, scored)).empty:
         raise ColdskyError(
             "no hour can be scored: that needs longwave, temperature and humidity, with "

@@ -25,7 +25,9 @@ def fit(clear: pd.DataFrame, form: str) -> str:
 def calibration_table(hours: pd.DataFrame) -> pd.DataFrame:
     """Each form, pooled and by station, scored on stations or months that its fit did not see."""
     clear = hours[hours.clear]
-    sets = [(str(station), part, "month") for station, part in clear.groupby("station")]
+    sets = [
+        (str(station), part, "month") for station, part in clear.groupby("station", observed=True)
+    ]
     if len(sets) > 1:
         sets.insert(0, (POOLED, clear, "station"))
     rows = []
@@ -34,7 +36,7 @@ def calibration_table(hours: pd.DataFrame) -> pd.DataFrame:
             model = fit(part, form)
             unseen = [
                 errors(test, fit(rest, form), "clear")
-                for key, test in part.groupby(held_out)
+                for key, test in part.groupby(held_out, observed=True)
                 if len(rest := part[part[held_out] != key]) >= _FEWEST_HOURS
             ]
             row = {"station": station, "form": form, "model": model, "hours_fitted": len(part)}

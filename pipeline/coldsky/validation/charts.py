@@ -72,7 +72,7 @@ def emissivity_against_dew_point(hours: pd.DataFrame, models: Sequence[str]) -> 
     with house_style():
         figure = Figure(figsize=(9, 5), layout="constrained")
         ax = figure.subplots()
-        for index, (station, part) in enumerate(clear.groupby("station")):
+        for index, (station, part) in enumerate(clear.groupby("station", observed=True)):
             emissivity = part.longwave_down / part.emission
             ax.plot(
                 part.dew_point,

@@ -1,7 +1,7 @@
 """Each model's error in every measured hour, and its bias and RMSE."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..stations.sky import cloud_source, model_inputs
 
 POOLED = "pooled"
 _CLEAR_SHARE = 0.95
+_MEASURED = ["air_temperature", "longwave_down", "emission"]
 
 
 def measured_hours(record: Record, models: Sequence[str]) -> pd.DataFrame:
@@ -44,53 +45,57 @@ def errors(hours: pd.DataFrame, model: str, sky: str) -> pd.DataFrame:
     """Model less measurement, in W/m² and in K of sky temperature, for `clear` or `all` skies."""
     if sky == "clear":
         hours = hours[hours.clear]
-        emissivity = named_model(model).clear_emissivity(dict(hours))
+        emissivity = np.asarray(named_model(model).clear_emissivity(hours))
     else:
-        emissivity = hours[model]
+        emissivity = hours[model].to_numpy()
+    temperature, longwave, emission = hours[_MEASURED].to_numpy().T
     modelled, measured = (
-        radiation.sky_temperature(e, hours.air_temperature)
-        for e in (emissivity, hours.longwave_down / hours.emission)
+        radiation.sky_temperature(e, temperature) for e in (emissivity, longwave / emission)
     )
-    flux = emissivity * hours.emission - hours.longwave_down
     kept = hours[["station", "month", "period", "solar_time", "longwave_down"]]
-    return kept.assign(flux=flux, kelvin=modelled - measured).dropna()
+    return kept.assign(flux=emissivity * emission - longwave, kelvin=modelled - measured).dropna()
+
+
+def _moments(error: pd.DataFrame) -> pd.DataFrame:
+    """What each hour adds to the sums from which the scores follow."""
+    flux, kelvin = error.flux, error.kelvin
+    moments = {"bias": flux, "rmse": flux**2, "bias_kelvin": kelvin, "rmse_kelvin": kelvin**2}
+    return pd.DataFrame({"hours": 1, **moments})
+
+
+def _scores(sums: pd.DataFrame) -> pd.DataFrame:
+    means = sums.div(sums.hours, axis=0).assign(hours=sums.hours)
+    return means.assign(rmse=np.sqrt(means.rmse), rmse_kelvin=np.sqrt(means.rmse_kelvin))
 
 
 def score(error: pd.DataFrame) -> dict[str, float]:
-    return {
-        "hours": len(error),
-        "bias": error.flux.mean(),
-        "rmse": np.sqrt((error.flux**2).mean()),
-        "bias_kelvin": error.kelvin.mean(),
-        "rmse_kelvin": np.sqrt((error.kelvin**2).mean()),
-    }
+    whole = _scores(_moments(error).sum().to_frame().T).iloc[0]
+    return {**whole, "hours": len(error)}
 
 
 def score_table(hours: pd.DataFrame, models: Sequence[str]) -> pd.DataFrame:
     """A row for each station, model and sky, and then for each period and month within it."""
-    rows = [
-        {
-            "station": station,
-            "model": model,
-            "sky": sky,
-            "month": month,
-            "period": period,
-            **score(part),
-        }
+    tables = [
+        _broken_down(errors(hours, model, sky), sky).assign(model=model, sky=sky)
         for model in models
         for sky in ("clear", "all")
-        for station, of_station in _with_whole(errors(hours, model, sky), "station", POOLED)
-        for month, of_month in _with_whole(of_station, "month", "all", always=True)
-        for period, part in _with_whole(of_month, "period", "all", always=sky == "all")
     ]
-    return pd.DataFrame(rows).round(3)
+    table = pd.concat(tables).reset_index()
+    return table.set_index(["station", "model", "sky", "month", "period"]).reset_index().round(3)
 
 
-def _with_whole(
-    frame: pd.DataFrame, column: str, whole: str, always: bool = False
-) -> Iterator[tuple[object, pd.DataFrame]]:
-    """The frame under the name `whole`, then its groups. One group alone stands for the whole."""
-    groups = frame.groupby(column)
-    if len(groups) > 1 or (always and len(groups)):
-        yield whole, frame
-    yield from groups
+def _broken_down(error: pd.DataFrame, sky: str) -> pd.DataFrame:
+    """Scores by station, month and period, with each whole before its parts."""
+    keys = ["station", "month", "period"]
+    wholes: dict[str, str] = {"month": "all"}
+    if error.station.nunique() > 1:
+        wholes["station"] = POOLED
+    if sky == "all":  # clear hours are all by day
+        wholes["period"] = "all"
+    sums = _moments(error).groupby([error[key] for key in keys], observed=True).sum().reset_index()
+    for key, whole in wholes.items():
+        order = [whole, *sorted(set(sums[key]) - {whole})]
+        sums = pd.concat([sums.assign(**{key: whole}), sums])
+        sums[key] = pd.Categorical(sums[key], order)
+    table = _scores(sums.groupby(keys, observed=True).sum()).reset_index()
+    return table.astype({"station": str, "month": object, "period": str}).set_index(keys)
