@@ -98,6 +98,8 @@ class Outcome:
     format: str | None = None
     findings: "list[Finding]" = field(default_factory=list)
     unreachable: bool = False
+    described: bool = False
+    """Its header lacks part of its place, which the user's descriptions may supply."""
     site: "Site | None" = None
     """Set if the file is a piece of a longer record."""
     span: tuple[int, int] = (0, 0)

@@ -9,11 +9,12 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import isnan
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ColdskyError
 from ..quality.checks import checked
-from ..readers.detect import NotWeather, UnknownFormat, read_records
+from ..readers.detect import NotWeather, UnknownFormat, describe, read_records
 from ..record import Finding, Record, Site
 from ..settings import Correction, Table
 from ..sources import files
@@ -23,6 +24,7 @@ from .inputs import Job
 from .joining import joined_id, joined_path, to_join
 from .report import Outcome
 
+_PLACE = ("lat", "lon", "elevation", "utc_offset")
 _SAMPLES_AT_ONCE = 60_000
 
 log = logging.getLogger("coldsky")
@@ -168,7 +170,12 @@ def _corrected(route: Route, record: Record, outcome: Outcome) -> Record | None:
     if correction.exclude:
         outcome.status, outcome.reason = "excluded", correction.reason or "by the workflow"
         return None
-    if place := correction.place():
+    place = correction.place()
+    if lacking := [n for n in _PLACE if isnan(getattr(record.site, n))]:
+        outcome.described = True
+        given = describe(outcome.path, route.tables, record.site.id).place()
+        place = {name: given[name] for name in lacking if name in given} | place
+    if place:
         record = replace(record, site=replace(record.site, **place))
     record.site.check()
     return record

@@ -43,7 +43,10 @@ class Recipe:
     def bearing_on(self, outcomes: Sequence[Outcome]) -> str:
         """A key for just those settings that could change these outcomes."""
         computed = any(o.site is None and o.status != "skipped" for o in outcomes)
-        described = any(o.format in (None, *DESCRIBED) for o in outcomes)
+        described = any(
+            o.described or o.status == "rejected" or o.format in (None, *DESCRIBED)
+            for o in outcomes
+        )
         return digest(
             (self.physics, self.years) if computed else None,
             self.tables if described else None,
