@@ -77,6 +77,12 @@ def test_a_second_copy_of_every_file_is_no_second_witness():
     assert abs(error(double) - error(single)).max() < 0.02
 
 
+def test_copies_do_not_make_up_the_stations_that_a_grid_needs():
+    once = source("a", scattered(4, 1), 0.6)
+    with pytest.raises(coldsky.ColdskyError, match=r"not 4\. The others only repeat"):
+        pooled(once, once.assign_coords(station=once.station + "-2"))
+
+
 def test_two_files_for_one_airport_are_found_to_share_their_noise():
     first = source("a", scattered(40, 1), 0.6)
     own_noise = np.random.default_rng(0).normal(0, 0.3, (40, 12))
@@ -123,6 +129,11 @@ def test_the_mask_follows_the_uncertainty_unless_a_distance_is_given(poland):
     noisy = source("a", scattered(50, 1), 2)
     assert 23 < eastern_edge(poland) < eastern_edge(noisy) - 1
     assert eastern_edge(poland, max_distance=400) == eastern_edge(noisy) == 27.75
+
+
+def test_a_region_that_is_masked_whole_names_the_remedy(poland):
+    with pytest.raises(coldsky.ColdskyError, match=r"too far from Latvia.*max_distance"):
+        pooled(poland, region="Latvia")
 
 
 def test_the_built_in_pool_predicts_tmy2s_sites_better_than_tmy2_alone():

@@ -10,8 +10,8 @@ from ..record import DAYS_IN_MONTH
 from ..variables import FAMILIES, VARIABLES
 from . import pooling, reach, surface
 from .covariance import KIND, SITE, Covariance
-from .network import DEPRESSION, Network
-from .surface import Mapper
+from .network import DEPRESSION, Network, TooFewStations
+from .surface import FEWEST_STATIONS, Mapper
 
 _PERCENTAGES = "cool_sky_percent"
 _BOUNDS = {
@@ -57,16 +57,17 @@ def through(stations: Network, fit: Fit) -> Fields:
     """Surfaces through the stations, with what has been fitted already."""
     places = points_at(stations["lat"], stations["lon"], stations["elevation"])
     points = _labelled(places, pooling.kind_numbers(stations["kind"], fit.kinds))
-    points[:, SITE] = pooling.site_numbers(places)
+    site = pooling.site_numbers(places)
+    # A network within one town has too few sites to leave any out, so each station is its own.
+    points[:, SITE] = site if len(set(site)) >= FEWEST_STATIONS else np.arange(len(site))
     values: dict[str, np.ndarray] = {}
     for family in FAMILIES:
-        own = {
-            k: stations[k].astype(float).reshape(len(points), -1) for k in family if k in stations
-        }
-        if not fit.as_in_format_1:
-            copies = pooling.copies(points[:, SITE], own[family[0]])
-            own = {name: np.where(copies[:, None], np.nan, own[name]) for name in own}
-        values |= own
+        names = [name for name in family if name in stations]
+        values |= {name: stations[name].astype(float).reshape(len(site), -1) for name in names}
+        copies = pooling.copies(site, values[family[0]])
+        if np.count_nonzero(~copies) >= FEWEST_STATIONS and not fit.as_in_format_1:
+            for name in names:
+                values[name][copies] = np.nan
     return Fields(stations, points, values, fit)
 
 
@@ -77,6 +78,11 @@ def _fit_one(task: tuple[np.ndarray, np.ndarray]) -> Covariance:
 def fit(stations: Network, mapper: Mapper = map) -> Fields:
     kinds = pooling.kinds_among(stations["kind"])
     fields = through(stations, Fit({}, kinds))
+    copies = pooling.copies(pooling.site_numbers(fields.points), stations[DEPRESSION])
+    if (count := np.count_nonzero(~copies)) < FEWEST_STATIONS:
+        raise TooFewStations(
+            f"a grid needs {FEWEST_STATIONS} stations, not {count}. The others only repeat these."
+        )
     leaders = [family[0] for family in FAMILIES]
     fitted = mapper(_fit_one, [(fields.points, fields.values[name]) for name in leaders])
     covariances = dict(zip(leaders, fitted, strict=True))

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import netcdf
+from ..geography.regions import title
 from ..geography.terrain import elevation_at
 from ..settings import Grid
 from . import fields
 from .cells import Cells
 from .covariance import NO_KIND, Covariance
-from .network import Network, layout, read_network, shaping, within_reach
+from .network import Network, TooFewStations, layout, read_network, shaping, within_reach
 from .surface import Mapper
 
 _CELLS = ("lat", "lon", "elevation")
@@ -37,6 +38,11 @@ class FittedAtlas(NamedTuple):
         surfaces = fields.fit(used, mapper)
         if settings.max_distance is None:
             cells.used[cells.used] = fields.sure_enough(surfaces, *cells.centres(), mapper)
+            if not cells.used.any():
+                raise TooFewStations(
+                    f"the stations are too far from {title(region)} to tell much about it. "
+                    "Add nearer ones, or set grid.max_distance to map it all the same."
+                )
             # Whoever reads the grid finds its stations from its cells, so these must be the same.
             surfaces = fields.through(within_reach(used, region, cells), surfaces.fit)
         heights = np.full(cells.used.shape, np.nan, np.float32)

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .covariance import HEIGHT, KIND, NO_KIND, POSITION, Covariance
-from .surface import FEWEST_STATIONS
 
 OTHER = "other"
 """The kind of those whose own kinds have too few stations to be told apart."""
@@ -39,8 +38,7 @@ def site_numbers(points: np.ndarray) -> np.ndarray:
     for first, second in sorted(pairs[level].tolist()):
         if site[first] == first and site[second] == second:
             site[second] = first
-    # A network within one town would have too few sites to leave any out.
-    return site if len(np.unique(site)) >= FEWEST_STATIONS else np.arange(len(points))
+    return site
 
 
 def copies(site: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -49,7 +47,7 @@ def copies(site: np.ndarray, values: np.ndarray) -> np.ndarray:
     if not np.isfinite(values).any():
         return repeats
     order, tolerance = np.argsort(site, kind="stable"), _SAME_VALUES * np.nanstd(values)
-    for step in range(1, np.bincount(site.astype(int)).max()):
+    for step in range(1, np.bincount(site).max()):
         earlier, later = order[:-step], order[step:]
         same = np.isnan(values[later]) | (np.abs(values[later] - values[earlier]) <= tolerance)
         repeats[later] |= (site[later] == site[earlier]) & same.all(axis=1)
