@@ -96,7 +96,8 @@ def _sun_warnings(file: EpwFile, weather: Record) -> list[str]:
             "cooling will be far off. Add DNI and DHI from another source."
         ]
     warnings = []
-    if not all(name in weather.values and is_lit(weather.values[name]) for name in PARTS):
+    given = {name for name, column in weather.values.items() if is_lit(column)}
+    if "ghi" in given and not given.issuperset(PARTS):
         warnings.append("it lacks DNI or DHI, which EnergyPlus needs, so they come from its GHI")
     if lacking := file.hours_in(np.isnan(dni + dhi)):
         warnings.append(
