@@ -14,7 +14,7 @@ lint: .venv/test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The demo, then every export, with each direct dependency at the lowest version that we allow.
+# The demo, every export and a plot, with each direct dependency at the lowest version that we allow.
 LOWEST := build/lowest
 lowest:
 	rm -rf $(LOWEST)
@@ -25,6 +25,7 @@ lowest:
 	$(LOWEST)/bin/coldsky run $(LOWEST)/atlas/stations.nc --out $(LOWEST)/exports \
 		$(addprefix --export ,pdf page geotiff geopackage csv)
 	$(LOWEST)/bin/coldsky point 39.74 -104.99 --atlas $(LOWEST)/exports
+	MPLBACKEND=agg $(LOWEST)/bin/python -c 'import coldsky; coldsky.plot_map("$(LOWEST)/atlas")'
 
 # DATA is a folder that holds tmy2/, tmy3/ and world/. Without it, maps and builtin download them.
 maps: .venv/runtime  ## the published atlas, in maps/

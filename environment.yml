@@ -7,9 +7,10 @@ dependencies:
   - dask>=2025.1
   - geopandas>=1.0
   - h5py>=3.12
-  - matplotlib-base>=3.10
+  - matplotlib-base>=3.11
   - netcdf4>=1.7.4
   - pyarrow>=18
+  - rasterio>=1.4
   - rioxarray>=0.18
   - scipy>=1.14
   - shapely>=2.1.1
