@@ -78,7 +78,8 @@ def figure_4(data, scratch, out):
     """Martin and Berdahl's twelve maps, from the weather that they used."""
     title = "Martin and Berdahl's Figure 4 redrawn: sky temperature depression"
     look = {"style": "lines", "titles": {DEPRESSION: title}, "dpi": 200}
-    grid = {"region": "conus", "insets": False}
+    # Our copy lacks Phoenix and Tucson, and southern Arizona would otherwise be masked.
+    grid = {"region": "conus", "insets": False, "max_distance": 600}
     inputs = data / "tmy1978"
     draw("tmy1978", inputs, SHEETS[:1], scratch, out, look, title="NOAA's 1978 TMY", grid=grid)
 
@@ -155,7 +156,7 @@ def explain_difference(scratch):
 def publish(data, scratch, out):
     out.mkdir(parents=True, exist_ok=True)
     united_states(data, scratch, out)
-    draw("north-america", ROOT / "workflows/north-america.toml", SHEETS, scratch, out, exports=[])
+    draw("north-america", ROOT / "workflows/north-america.toml", SHEETS, scratch, out, {"dpi": 220})
     if data:
         score_towers(data, scratch, out)
         figure_4(data, scratch, out)

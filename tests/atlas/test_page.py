@@ -1,3 +1,5 @@
+import base64
+import io
 import os
 import re
 import shutil
@@ -6,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from coldsky.atlas.contents import Atlas
@@ -171,6 +174,7 @@ def test_alaska_hawaii_and_the_total_uncertainty(page, published):
     assert point_at(page, 0.3, 0.93) == pytest.approx((20.5, -157), abs=2)
     look_up(page, "honolulu")
     expect(page.locator("#year tr.current td").nth(1)).to_have_text(re.compile(r"\d\.\d"))
+    expect(page.locator("#readout")).to_contain_text("K in July, the station's own value.")
     expect(page.locator("#caution")).to_be_empty()
 
     page.select_option("#month", "1")
@@ -200,6 +204,26 @@ def test_the_sliders_map_a_material(page, grid):
         assert shown == pytest.approx(float(power), abs=0.15)
         seen.add(picture(page))
     assert len(seen) == 3
+
+
+@on_a_desktop
+def test_the_colour_under_the_pointer_is_that_of_the_value_read(page):
+    page.evaluate("location.hash = 'view=8,0.5,0.5'")
+    page.wait_for_url(re.compile("month=7&view=8"))
+    levels = [float(text) for text in page.locator("#legend span").all_inner_texts()]
+    swatches = page.locator("#legend div").evaluate_all(
+        "all => all.map(swatch => getComputedStyle(swatch).borderTopColor)"
+    )
+    image = Image.open(io.BytesIO(base64.b64decode(picture(page).partition(",")[2])))
+    seen = set()
+    for across in (0.05, 0.3, 0.7, 0.95):
+        point_at(page, across, 0.55)
+        value = float(page.inner_text("#readout strong").split()[0])
+        red, green, blue, _ = image.getpixel((across * image.width, 0.55 * image.height))
+        bands = np.searchsorted(levels, [value - 0.1, value + 0.1])
+        assert f"rgb({red}, {green}, {blue})" in [swatches[band] for band in bands]
+        seen.add((red, green, blue))
+    assert len(seen) > 1
 
 
 def test_an_old_atlas_of_an_unscored_model(browser, published, tmp_path):

@@ -53,8 +53,9 @@ def sky_sources(grid: Arrays) -> str:
     parts = [f"{source} ({counted(count, 'station')})" for source, count in counts.items()]
     sentence = f"Sky: {'; '.join(parts)}." if parts else ""
     if len(kinds := json.loads(grid.attrs.get("sources", "{}"))) > 1:
-        references = [f"the level of {kind}" for kind, about in kinds.items() if about["reference"]]
-        level = references[0] if references else "their mean level"
+        # A kind's name goes on to its source of the sky, which has just been given.
+        references = [kind.split(",")[0] for kind, about in kinds.items() if about["reference"]]
+        level = f"the level of {references[0]}" if references else "their mean level"
         sentence += f" {len(kinds)} kinds of file are pooled at {level}."
     return sentence
 

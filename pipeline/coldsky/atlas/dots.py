@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from ..geography import sphere
 from ..variables import VARIABLES
@@ -15,7 +16,7 @@ from .style import INK, number
 STATION_DOT: dict[str, Any] = {"marker": "o", "mfc": INK, "mec": "white"}
 MEASURED_DOT: dict[str, Any] = {"marker": "^", "mfc": "#d55e00", "mec": "white"}
 VALUE_DOT: dict[str, Any] = {"marker": "o", "mec": INK}
-_SMALLEST, _LARGEST, _SMALLEST_WITH_A_RIM = 0.16, 0.43, 0.3
+_SMALLEST, _LARGEST, _SMALLEST_WITH_A_RIM = 0.16, 0.43, 0.24
 """Diameters, as shares of the labels' font size."""
 _SPACING = 2.8
 """In diameters: dots so far apart cover less than a tenth of the map."""
@@ -31,6 +32,11 @@ class Dots(NamedTuple):
 def places_of(base: Base, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     west, _, east, _ = base.view
     return project_points(base.projection, sphere.near(lon, (west + east) / 2), lat)
+
+
+def on_map(base: Base, places: np.ndarray) -> np.ndarray:
+    edge = shapely.box(*base.bounds) if base.frame is None else base.frame
+    return shapely.contains_xy(edge, places)
 
 
 def _squares(places: np.ndarray, side: float) -> np.ndarray:
@@ -72,10 +78,12 @@ def draw_dots(pen: Pen, dots: Dots, style: dict[str, Any], size: float) -> None:
 def draw_values(pen: Pen, base: Base, stations: Arrays, subject: Subject, size: float) -> None:
     """Each station's own value, as a colour or as a number."""
     values = subject.values(stations)
-    known = np.isfinite(values)
-    places, values = places_of(base, stations["lat"], stations["lon"])[known], values[known]
+    places = places_of(base, stations["lat"], stations["lon"])
+    shown = np.isfinite(values) & on_map(base, places)
+    places, values = places[shown], values[shown]
     if subject.maps.style == "colour":
         colours = subject.scale.colour_of(values)
+        size *= (20 / max(len(values), 20)) ** 0.3
         for colour in np.unique(colours, axis=0):
             style = {"ms": 0.8 * size, "mfc": colour, "mew": 0.05 * size, "clip_on": False}
             pen.dots(places[(colours == colour).all(axis=1)], **VALUE_DOT, **style)

@@ -88,6 +88,8 @@ def draw_key(pen: Pen, subject: Subject, drawn: set[str], box: Bounds, font: flo
         "extrapolated": {"facecolor": ground, "edgecolor": lines, "hatch": HATCH, "lw": 0},
         "masked": {"facecolor": MASK},
     }
+    if "thinned" in drawn:
+        drawn = drawn - {"stations"}
     for name, words in _KEY.items():
         if name not in drawn or (name == "values" and not in_colour):
             continue

@@ -57,8 +57,10 @@ def _map_figure(
     name = dated(name, subject._replace(month=months[0])) if single else name
     title = _wrapped([name], across, 1.4 * font * 1.12)
     small_print = _wrapped(caption(subject, months), across, 0.75 * font)
-    # Only some months are too cold, but the maps of a series are all of one size.
-    lines = max(len(small_print), len(_wrapped(caption(subject, [None]), across, 0.75 * font)))
+    lines = len(small_print)
+    if single and not with_axes:  # only some months are too cold, but a series has one size
+        series = subject.atlas.months(subject.variable, maps) or months
+        lines = max(lines, len(_wrapped(caption(subject, series), across, 0.75 * font)))
 
     base = base_of(grid, across if single else across / 3)
     columns = _columns(len(months), base.aspect, bool(page_height))

@@ -8,7 +8,16 @@ from .arrays import Arrays
 from .bands import draw_field
 from .basemap import Base, base_map, steps_across
 from .contents import Subject, supports_contours
-from .dots import MEASURED_DOT, STATION_DOT, Dots, arranged, draw_dots, draw_values, places_of
+from .dots import (
+    MEASURED_DOT,
+    STATION_DOT,
+    Dots,
+    arranged,
+    draw_dots,
+    draw_values,
+    on_map,
+    places_of,
+)
 from .graticule import draw_graticule
 from .pen import Bounds, Pen, as_path
 from .style import INK, MUTED, base_name
@@ -53,8 +62,7 @@ def _draw_grid(
     if (stations := subject.atlas.stations) and subject.maps.stations and with_dots:
         shown = stations.rows(subject.atlas.is_in(grid.attrs["region"]))
         places = places_of(base, shown["lat"], shown["lon"])
-        edge = shapely.box(*base.bounds) if base.frame is None else base.frame
-        within = shapely.contains_xy(edge, places)
+        within = on_map(base, places)
         is_measured = shown["sky_source"] == PYRGEOMETER
         modelled, measured = places[within & ~is_measured], places[within & is_measured]
     dots = arranged(modelled, size * pen.point)
@@ -91,8 +99,7 @@ def _draw_inset(
     box = low + np.reshape(INSET_PLACES[name], (2, 2)) * (high - low)
     pen = parent.within(tuple(box.ravel()), base.bounds)
     if grid is not None and contoured:
-        drawn = _draw_grid(pen, base, grid, subject, 0.85 * size, detailed, 2.5 if detailed else 4)
-        return drawn - {"thinned"}
+        return _draw_grid(pen, base, grid, subject, 0.85 * size, detailed, 2.5 if detailed else 4)
     pen.path(base.region, edgecolor=MUTED, lw=0.05 * size)
     draw_values(pen, base, atlas.stations.rows(inside), subject, size if detailed else 0.8 * size)
     return {"values"}

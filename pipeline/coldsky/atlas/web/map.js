@@ -141,48 +141,73 @@ function bands() {
   };
 }
 
-// Colours each pixel of a panel that is in view, from the four cells around it.
+// A month's values and the heights, with a border of NaN so that no pixel need test for the edge
+function bordered(panel) {
+  const { slot, elevation, rows, columns } = panel;
+  const inUse = shown.fields[panel.index].value.subarray(month() * panel.cellsInUse);
+  const [values, heights] = [0, 1].map(() => new Float64Array((rows + 2) * (columns + 2)).fill(NaN));
+  for (let cell = 0; cell < slot.length; cell++) {
+    if (slot[cell] < 0) continue;
+    const at = cell + columns + 3 + 2 * Math.floor(cell / columns);
+    values[at] = inUse[slot[cell]];
+    heights[at] = elevation[cell];
+  }
+  return { values, heights };
+}
+
+// A function that gives a pixel's colour from the four cells around it. Places are in cells.
+function painter(panel) {
+  const { rows, columns, highest } = panel;
+  const { values, heights } = bordered(panel);
+  const asPixel = (hex) => new Uint32Array(Uint8Array.from([1, 3, 5, 7], (i) => parseInt(`${hex}ff`.slice(i, i + 2), 16)).buffer)[0];
+  const [palette, white, bandOf] = [Int32Array.from(shown.colours, asPixel), asPixel("#ffffff") | 0, bands()];
+  return (across, up, onHatch) => {
+    if (!(across > -1 && across < columns && up > -1 && up < rows)) return 0;
+    const column = (across + 1) | 0, row = (up + 1) | 0;
+    const east = across + 1 - column, north = up + 1 - row;
+    let total = 0, weights = 0, ground = 0;
+    for (let corner = 0; corner < 4; corner++) {
+      const at = (row + (corner >> 1)) * (columns + 2) + column + (corner & 1);
+      if (Number.isNaN(values[at])) continue;
+      const weight = (corner & 1 ? east : 1 - east) * (corner >> 1 ? north : 1 - north);
+      total += weight * values[at];
+      ground += weight * heights[at];
+      weights += weight;
+    }
+    if (weights < 0.2) return 0;
+    return onHatch && ground / weights > highest ? white : palette[bandOf(total / weights)];
+  };
+}
+
+// Paints the part of a panel that is in view.
 function paintBands(panel) {
-  const { box, slot, elevation, rows, columns, highest } = panel;
+  const { box } = panel;
   const inside = (pixel) => [clamp(pixel[0], 0, canvas.width), clamp(pixel[1], 0, canvas.height)].map(Math.round);
   const [[left, top], [right, bottom]] = [toPixel(box), toPixel([box[0] + box[2], box[1] + box[3]])].map(inside);
   const [width, height] = [right - left, bottom - top];
   panel.painted = null;
   if (!shown.fields[panel.index] || !width || !height) return;
-  const values = shown.fields[panel.index].value.subarray(month() * panel.cellsInUse);
   const image = new ImageData(width, height);
-  const pixels = new Uint32Array(image.data.buffer);
-  const asPixel = (hex) => new Uint32Array(Uint8Array.from([1, 3, 5, 7], (i) => parseInt(`${hex}ff`.slice(i, i + 2), 16)).buffer)[0];
-  const [palette, white, bandOf] = [Uint32Array.from(shown.colours, asPixel), asPixel("#ffffff"), bands()];
+  const [pixels, colourAt] = [new Int32Array(image.data.buffer), painter(panel)];
+  const [[x0, y0], unit] = [fromPixel([left, top]), 1 / pixelsPerUnit()];
   const inCells = (x, y) => {
-    const { lat, lon } = panel.toPlace(...fromPixel([left + x + 0.5, top + y + 0.5]));
-    return [(lon - panel.west) / panel.step, (lat - panel.south) / panel.step];
+    const { lat, lon } = panel.toPlace(x0 + (x + 0.5) * unit, y0 + (y + 0.5) * unit);
+    return { across: (lon - panel.west) / panel.step, up: (lat - panel.south) / panel.step };
   };
   const STRIDE = 8; // the projection is as good as straight over so few pixels
   for (let y = 0; y < height; y++) {
-    for (let x = 0, from, to = inCells(0, y); x < width; x++) {
-      if (x % STRIDE === 0) [from, to] = [to, inCells(x + STRIDE, y)];
-      const share = (x % STRIDE) / STRIDE;
-      const across = from[0] + share * (to[0] - from[0]);
-      const up = from[1] + share * (to[1] - from[1]);
-      let total = 0, weights = 0, ground = 0;
-      for (let row = Math.max(Math.floor(up), 0); row <= up + 1 && row < rows; row++) {
-        for (let column = Math.max(Math.floor(across), 0); column <= across + 1 && column < columns; column++) {
-          const cell = row * columns + column;
-          if (slot[cell] < 0 || isNaN(values[slot[cell]])) continue;
-          const weight = (1 - Math.abs(up - row)) * (1 - Math.abs(across - column));
-          total += weight * values[slot[cell]];
-          ground += weight * elevation[cell];
-          weights += weight;
-        }
+    for (let start = 0, to = inCells(0, y); start < width; start += STRIDE) {
+      const from = to;
+      to = inCells(start + STRIDE, y);
+      const overSeam = Math.abs(to.across - from.across) * panel.step > 180; // of a polar cap
+      const [east, north] = [overSeam ? 0 : (to.across - from.across) / STRIDE, (to.up - from.up) / STRIDE];
+      for (let i = 0, x = start; i < STRIDE && x < width; i++, x++) {
+        pixels[y * width + x] = colourAt(from.across + i * east, from.up + i * north, (x + y) % 6 === 0);
       }
-      if (weights < 0.2) continue;
-      const hatched = ground / weights > highest && (x + y) % 6 === 0;
-      pixels[y * width + x] = hatched ? white : palette[bandOf(total / weights)];
     }
   }
   Object.assign(panel.picture, { width, height }).getContext("2d").putImageData(image, 0, 0);
-  panel.painted = [...fromPixel([left, top]), width / pixelsPerUnit(), height / pixelsPerUnit()];
+  panel.painted = [x0, y0, width * unit, height * unit];
 }
 
 function drawPanel(pen, panel) {

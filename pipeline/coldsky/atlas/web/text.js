@@ -19,6 +19,10 @@ function readOut(place) {
   const found = cellAt(place);
   const [value, spread, total] = valuesAt(found, month());
   if (isNaN(place.lat)) return $("readout").replaceChildren();
+  if (isNaN(value) && place.station !== undefined && !isNaN(stationValue(place.station, month()))) {
+    const own = element("strong", [`${fixed(stationValue(place.station, month()))} ${shown.unit}`]);
+    return $("readout").replaceChildren(own, ` in ${data.months[month()]}, the station's own value. There is no grid here.`);
+  }
   if (isNaN(value)) return $("readout").replaceChildren(`${position(place)}: ${found ? "no value here" : "outside the map"}`);
   const height = found.panel.elevation[found.cell];
   $("readout").replaceChildren(
