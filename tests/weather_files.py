@@ -159,7 +159,7 @@ def write_network(folder, places):
     """An EPW at each (lat, lon), the air 0.3 K drier in dew point at each next one."""
     folder.mkdir(parents=True, exist_ok=True)
     for i, (lat, lon) in enumerate(places):
-        hours = year(dew=lambda h, i=i: (h.dew - 0.3 * i).round(1), ghi=0)
+        hours = year(dew=lambda h, i=i: (h.dew - 0.3 * i).round(1), rh=999, ghi=0)
         text = epw(hours, f"Site {i}", id=f"S{i:02}", zone=round(lon / 15), lat=lat, lon=lon)
         (folder / f"site{i:02}.epw").write_text(text)
     return folder

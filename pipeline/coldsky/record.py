@@ -126,6 +126,8 @@ class Record:
     """Its cloud is from a ceilometer, which sees none that is thin or high."""
     clear: bool = False
     """Its samples were chosen for their clear sky."""
+    trusted: bool = False
+    """It was checked before, and its user may since have changed it on purpose."""
     monthly: bool = False
     """Its rows are monthly means, which can only check an atlas."""
     remedies: dict[str, str] = field(default_factory=dict)

@@ -221,6 +221,15 @@ def test_a_clock_on_daylight_saving(write, caplog):
     assert mean(named) == approx(mean(expected), abs=1e-6)
 
 
+def test_a_dataset_that_its_user_changed_is_taken_at_its_word():
+    weather = coldsky.read_weather(GREENSBORO)
+    none = 0 * weather.total_cover
+    changes = {"dew_point": weather.dew_point - 6, "total_cover": none, "opaque_cover": none}
+    found = coldsky.hourly(weather.assign(changes))
+    assert found.sky_source == REPORTS and (found.dew_point == weather.dew_point - 6).all()
+    assert (found.opaque_cover == 0).all()
+
+
 def test_the_docs_list_every_check():
     page = (Path(__file__).parents[2] / "docs/formats.md").read_text()
     names = [check.__name__ for checks in CHECKS.values() for check in checks]

@@ -63,10 +63,25 @@ CHECKS: dict[str, tuple[Check, ...]] = {
     ),
 }
 
+# The checks that complete the weather without judging it
+_REPAIRS = {
+    limits.outside_limits,
+    gaps.rows_far_apart,
+    gaps.empty_columns,
+    humidity.dew_point_from_humidity,
+    radiation.ghi_from_its_parts,
+    cover.no_opaque_cover,
+    cover.no_total_cover,
+    cover.gaps_in_cover,
+    gaps.short_gaps,
+    humidity.humidity_from_dew_point,
+}
+
 
 def checked(record: Record, stage: str) -> Record:
     """The record, changed in place by the checks of its "samples" or of its "hours"."""
     for check in CHECKS[stage]:
-        for text in check(record) or ():
-            record.note(check.__name__, text)
+        if check in _REPAIRS or not record.trusted:
+            for text in check(record) or ():
+                record.note(check.__name__, text)
     return record

@@ -84,7 +84,7 @@ def as_record(hours: xr.Dataset) -> Record:
         values = {
             str(k): v.values.astype(float) for k, v in hours.data_vars.items() if k in VARIABLES
         }
-        record = Record(site, hours.attrs["source"], time, values)
+        record = Record(site, hours.attrs["source"], time, values, trusted=True)
         record.typical = bool(hours.attrs["typical_year"])
         record.measured = bool(hours.attrs["measured"])
         record.weather_lag, record.sun_lag = hours.attrs["weather_lag"], hours.attrs["sun_lag"]
