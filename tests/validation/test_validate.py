@@ -47,7 +47,7 @@ def test_calibration_finds_the_truth_and_pastes_into_a_run(validated):
 
 
 def test_charts_and_the_atlas_check(validated):
-    assert len(list(validated.glob("*.png"))) == 3
+    assert len(list(validated.glob("*.png"))) == 5
     (check,) = pd.read_csv(validated / "atlas-check.csv").itertuples()
     assert check.atlas == approx(
         coldsky.point(40.05, -88.37, 213)["sky_temperature_depression"][5], abs=0.01

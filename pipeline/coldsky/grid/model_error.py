@@ -29,7 +29,7 @@ class _Error(NamedTuple):
     """The growth of a second, independent part, in K for each degree below −5 °C."""
 
 
-_SCORED = {DEFAULT_MODEL: _Error(2.0, 0.5), "calibrated": _Error(1.9, 0.3)}
+_SCORED = {DEFAULT_MODEL: _Error(2.0, 0.5), "calibrated": _Error(1.85, 0.3)}
 
 
 def too_cold(model: str, air_temperature: np.ndarray) -> np.ndarray:
