@@ -128,3 +128,12 @@ def test_a_family_is_the_same_at_every_station(source, expected):
 def test_a_record_is_a_typical_year_or_a_piece_of_a_real_one(text, name, real):
     record = read(text, name)
     assert (record.typical, record.piece) == (not real, real)
+
+
+def test_a_run_takes_a_lacking_elevation_from_its_user_each_time(write, tmp_path):
+    path, options = write(epw_at("36.1,-79.95,-5,")), {"until": "stations", "workers": 1}
+    with pytest.raises(ColdskyError, match="no elevation"):
+        coldsky.run(path, tmp_path / "out", **options)
+    for elevation in (270, 280):
+        coldsky.run(path, tmp_path / "out", tables=[{"elevation": elevation}], **options)
+        assert coldsky.open_stations(tmp_path / "out").elevation.item() == elevation
