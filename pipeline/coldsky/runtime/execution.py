@@ -1,4 +1,4 @@
-"""Runs tasks on Dask: in this process, in local worker processes, or on a cluster."""
+"""Runs tasks in this process, in local worker processes, or on a Dask cluster."""
 
 import os
 import signal
@@ -7,6 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import as_completed
 from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
 from importlib import import_module
@@ -34,6 +35,14 @@ def _on_one_thread(function: Callable[[Any], Any], item: Any) -> Any:
 
     with threadpool_limits(1):
         return function(item)
+
+
+def _in_this_process(tasks: list[partial], advance: Callable[[], None]) -> list[Any]:
+    results = []
+    for task in tasks:
+        results.append(task())
+        advance()
+    return results
 
 
 def _start_worker(parent: int, module: str) -> None:
@@ -100,8 +109,9 @@ class Runner:
         with progress(label, len(tasks)) as advance:
             if self.on_cluster:
                 return self._cluster.run(tasks, label, advance)
-            inline = self.slots == 1 or len(tasks) == 1 or (small and self._pool is None)
-            return self._locally(tasks, inline, advance)
+            if self.slots == 1 or len(tasks) == 1 or (small and self._pool is None):
+                return _in_this_process(tasks, advance)
+            return self._in_workers(tasks, advance)
 
     def start_workers(self, module: str = "coldsky") -> None:
         """Start the local processes, which import `module` while this one gets on with its own."""
@@ -122,36 +132,22 @@ class Runner:
         with children_deaf_to_ctrl_c():
             self._pool.submit(int)
 
-    def _locally(
-        self, tasks: list[partial], inline: bool, advance: Callable[[], None]
-    ) -> list[Any]:
+    def _in_workers(self, tasks: list[partial], advance: Callable[[], None]) -> list[Any]:
+        """Tasks start in the order given, so callers put the long ones first."""
         from loky import BrokenProcessPool
 
-        if not inline:
-            self.start_workers()
-        import dask
-
-        # Dask starts independent tasks from the highest key down, and the long ones come first.
-        work = [
-            dask.delayed(task, name="task")(dask_key_name=f"task-{len(tasks) - i:09}")
-            for i, task in enumerate(tasks)
-        ]
+        self.start_workers()
         try:
-            return list(
-                dask.compute(
-                    *work,
-                    # Given by name, a scheduler would make Dask import `distributed`.
-                    scheduler=dask.get if inline else self._pool,
-                    callbacks=[(None, None, None, lambda *_: advance(), None)],
-                    optimize_graph=False,
-                    chunksize=1,
-                )
-            )
+            futures = [self._pool.submit(task) for task in tasks]
+            for future in as_completed(futures):
+                future.result()  # so that a failure is not kept waiting by the other tasks
+                advance()
         except BrokenProcessPool:
             raise ColdskyError(
                 "a worker process died, perhaps for lack of memory. "
                 "Run again, with fewer --workers; what was finished is kept."
             ) from None
+        return [future.result() for future in futures]
 
     @cached_property
     def _cluster(self) -> "Cluster":
