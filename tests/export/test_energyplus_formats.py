@@ -151,7 +151,10 @@ def nsrdb_in_utc():
 
 def nsrdb_at_minute_0():
     """Each row is an instant, so an hour's sun is the mean of the rows at its two ends."""
-    at_hours_end, at_hours_start = greensboro(), moved(greensboro(), 1)
+    hours, next_hours = greensboro(), moved(greensboro(), -1)
+    instants = {name: (hours[name] + next_hours[name]) // 2 for name in ("ghi", "dni", "dhi")}
+    at_hours_end = hours.assign(**instants)
+    at_hours_start = moved(at_hours_end, 1)
     means = {name: (at_hours_start[name] + at_hours_end[name]) / 2 for name in ("dni", "dhi")}
     return Case(nsrdb_text(at_hours_start, -5, 0), at_hours_end.assign(**means))
 

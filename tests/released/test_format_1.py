@@ -75,7 +75,7 @@ def test_todays_answer_for_a_point_has_every_key(rerun):
 
 def test_the_atlas_can_be_drawn():
     axes = coldsky.plot_map(ATLAS, DEPRESSION, 7)
-    assert axes.collections
+    assert axes.has_data() and "11" in [label.get_text() for label in axes.texts]  # a contour's
     plt.close(axes.figure)
 
 
