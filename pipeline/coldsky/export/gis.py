@@ -50,7 +50,7 @@ def geopackage(atlas: Atlas, stations: xr.Dataset, maps: Maps) -> dict[str, byte
     """The maps' contour lines and bands, and the stations."""
     grid, lines, bands = atlas.grid, [], []
     outline = regions.outline(grid.attrs["region"])
-    for variable in maps.variables:
+    for variable in filter(atlas.has, maps.variables):
         scale = atlas.scale(variable, maps)
         months: list[int | None] = [*atlas.months(variable, maps)]
         if len(months) == 12 or not grid.is_monthly(variable):
@@ -58,7 +58,8 @@ def geopackage(atlas: Atlas, stations: xr.Dataset, maps: Maps) -> dict[str, byte
         for month in months:
             values = in_units(grid.of_month(variable, month), variable, maps.units)
             field = Field(grid["lon"], grid["lat"], values)
-            area = contours.covered(field, outline)
+            if (area := contours.covered(field, outline)).is_empty:
+                continue
             sets = contours.level_sets(contours.smoothed(field), scale.levels)
             about = {"variable": variable, "month": month or 0, "unit": scale.unit}
             for level, above in zip(scale.levels, sets, strict=True):
