@@ -97,7 +97,7 @@ def test_places_have_their_bands_colour(region, step):
 
 @pytest.mark.parametrize("variable", [DEPRESSION, "cool_sky_percent"])
 def test_a_file_looks_like_the_figure_with_axes(variable):
-    shown = subject(invented(EUROPE, scattered(30, 44, 52, 2, 25)), variable)
+    shown = subject(invented(EUROPE, scattered(30, 44, 49, 2, 25)), variable)
     with matplotlib.rc_context({"text.hinting": "no_hinting"}):  # hinting widens small letters
         quick, usual = (pixels(map_figure(shown, [7], with_axes=axes)) for axes in (False, True))
     blurred = [ndimage.uniform_filter(image.mean(axis=2), 7) for image in (quick, usual)]
