@@ -60,10 +60,11 @@ def test_with_neither_cloud_nor_sunshine_only_a_cloudless_sky_is_given(weather):
 
 
 @pytest.mark.parametrize("dropped", [[], ["ghi"]])
-def test_a_polar_night_has_a_sky(weather, dropped):
+def test_a_polar_night_has_a_sky(weather, dropped, caplog):
     hours = calibrated(in_the_arctic(weather).drop_vars(dropped))
     assert hours.sky_source == sky.HUMIDITY_CLOUD
     assert json.loads(hours.counts)["cloud_from_humidity"] == 744
+    assert "744 hours is estimated from temperature and humidity" in caplog.text
     assert ((hours[DEPRESSION] > 0) & (hours[DEPRESSION] < 30)).all()
 
 

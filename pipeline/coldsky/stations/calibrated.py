@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..errors import counted
 from ..physics import sun
 from ..physics.calibrated import USUAL_CLEAR_SKY_INDEX, USUAL_SWING
 from ..record import Record
@@ -58,7 +59,12 @@ def sunshine_inputs(record: Record) -> dict[str, np.ndarray]:
         unreported = np.isnan(record.values.get("opaque_cover", np.nan))
         guessed = unseen & unreported & out_of_daylight(record)
         recent[guessed] = USUAL_CLEAR_SKY_INDEX
-        record.count("cloud_from_humidity", guessed)
+        if hours := record.count("cloud_from_humidity", guessed):
+            record.note(
+                "cloud_from_humidity",
+                f"with no report and no high sun, the cloud of {counted(hours, 'hour')} "
+                "is estimated from temperature and humidity",
+            )
     return {
         "clear_sky_index": recent,
         "daily_clear_sky_index": np.where(np.isnan(daily), recent, daily),

@@ -98,16 +98,14 @@ def cloud_source(record: Record, model: ModelFunction) -> str | None:
     """What gives most hours their cloud, if anything can."""
     if _is_cloudless(model):
         return NO_CLOUD
-    sunny = _sunshine_can_serve(record)
+    reported, sunny = "opaque_cover" in record.values, _sunshine_can_serve(record)
+    if not reported and _takes(model, "temperature_swing") and out_of_daylight(record).all():
+        return HUMIDITY_CLOUD
     if sunny and not mostly_reported(record):
         return SUNSHINE_CLOUD
     if sunny and _takes(model, "clear_sky_index"):
         return BOTH_WITNESSES if _takes(model, "opaque_cover") else SUNSHINE_CLOUD
-    if "opaque_cover" in record.values:
-        return REPORTED_CLOUD
-    if _takes(model, "temperature_swing") and out_of_daylight(record).all():
-        return HUMIDITY_CLOUD
-    return None
+    return REPORTED_CLOUD if reported else None
 
 
 def _is_cloudless(model: ModelFunction) -> bool:

@@ -69,8 +69,9 @@ def map_of_differences(check: pd.DataFrame, atlas: FittedAtlas) -> Figure:
         ax.add_collection(LineCollection(lines, color="white", lw=0.6))
         ax.add_collection(LineCollection(list(np.stack([places, shown], 1)), color=INK, lw=0.5))
         dots = ax.scatter(
-            *shown.T, c=towers.difference, s=130, edgecolors=INK, linewidths=0.6, zorder=3,
-            cmap=colour_map("vik"), norm=BoundaryNorm(_LEVELS, 256, extend="both"), clip_on=False,
+            shown[:, 0], shown[:, 1], c=towers.difference, s=130, edgecolors=INK, linewidths=0.6,
+            zorder=3, cmap=colour_map("vik"), norm=BoundaryNorm(_LEVELS, 256, extend="both"),
+            clip_on=False,
         )  # fmt: skip
         for name, place in zip(towers.index, shown, strict=True):
             ax.annotate(
