@@ -48,9 +48,8 @@ class Covariance(NamedTuple):
         local = cdist(a[:, :KIND] / lengths, b[:, :KIND] / lengths)
         total = (1 + regional) * np.exp(-regional) + self.local * np.exp(-local)
         if self.offset or self.drift:
-            alike = a[:, KIND, None] == b[:, KIND]
-            apart = regional[alike] / scale
-            total[alike] += self.offset + self.drift * np.exp(-apart / self.drift_km)
+            of_one_kind = self.offset + self.drift * np.exp(regional / (-scale * self.drift_km))
+            np.add(total, of_one_kind, out=total, where=a[:, KIND, None] == b[:, KIND])
         return total
 
     def among(self, points: np.ndarray) -> np.ndarray:
@@ -72,6 +71,7 @@ class Covariance(NamedTuple):
 
     def noise_among(self, points: np.ndarray) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
         """The pairs of stations at one site, each station with itself too, and their noise."""
-        i, j = np.nonzero(points[:, SITE, None] == points[:, SITE])
+        site = points[:, SITE].astype(np.int32)
+        i, j = np.divmod(np.flatnonzero(site[:, None] == site), len(site))
         noise = self.noise_at(points)
         return (i, j), np.where(i == j, noise[i], self.shared * np.sqrt(noise[i] * noise[j]))

@@ -127,7 +127,7 @@ class Kriging:
         """The expected value, and the variance of a new station's value about it."""
         mean, variance = np.empty((2, len(targets), self.width))
         whiten = self.whiten
-        precision: type = np.float64
+        precision: type[np.floating] = np.float64
         if len(targets) > len(self.points):
             # W k is then most of the work. It is several times as fast with W written out and in
             # single precision, within which the nugget keeps it.
