@@ -114,8 +114,9 @@ def test_filled_cover_never_contradicts_reported_cover(sky):
 
 
 def test_days_of_a_dead_pyranometer_are_missing_and_not_overcast(sky, caplog):
-    dead = {name: JULY[name].where(JULY.day <= 10, 0) for name in NO_SUN}
-    found, sound = (sky(JULY.assign(**NO_CLOUD, **change))[DEPRESSION] for change in (dead, {}))
+    hours = JULY.assign(**NO_CLOUD, dni=9999, dhi=9999)
+    dead = hours.assign(ghi=hours.ghi.where(hours.day <= 10, 0))
+    found, sound = sky(dead)[DEPRESSION], sky(hours)[DEPRESSION]
     assert "no light on 21 days" in caplog.text and found[24 * 11 :].isnull().all()
     assert found[: 24 * 9].values == approx(sound[: 24 * 9].values)
 

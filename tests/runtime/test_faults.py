@@ -131,7 +131,7 @@ def test_a_second_run_and_then_a_signal(tmp_path, sent):
 )
 def test_an_interrupt_is_not_lost_in_a_library(library):
     script = (
-        "import signal, time; from coldsky import cli\n"
+        "import signal, time; from coldsky.cli import commands as cli\n"
         "def interrupt(): signal.raise_signal(signal.SIGTERM)\n"
         f"cli.app = lambda **_: exec({library!r}); cli.main()"
     )

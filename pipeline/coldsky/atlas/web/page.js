@@ -13,10 +13,15 @@ function choose(place) {
 const stationPlace = (i) => ({ lat: data.stations[i].lat, lon: data.stations[i].lon, station: i });
 
 function refresh() {
-  panels.forEach(paintBands);
-  drawMap();
   describeScale();
   describeChosen();
+  refreshView();
+}
+
+// Moving the view leaves the text alone, so that the value under the pointer stays.
+function refreshView() {
+  panels.forEach(paintBands);
+  drawMap();
   $("zoom-in").disabled = view.zoom >= MOST_ZOOM;
   $("zoom-out").disabled = $("zoom-reset").disabled = view.zoom <= 1;
   canvas.style.touchAction = view.zoom > 1 ? "none" : "pan-y"; // a whole map lets the page scroll
@@ -33,7 +38,7 @@ function settled(action, milliseconds) {
   };
 }
 
-const refreshSoon = settled(refresh, 100);
+const refreshSoon = settled(refreshView, 100);
 
 function move(factor, from = [canvas.width / 2, canvas.height / 2], to = from) {
   moveView(factor, from, to);
