@@ -27,7 +27,8 @@ lowest:
 	$(LOWEST)/bin/coldsky point 39.74 -104.99 --atlas $(LOWEST)/exports
 	MPLBACKEND=agg $(LOWEST)/bin/python -c 'import coldsky; coldsky.plot_map("$(LOWEST)/atlas")'
 
-# DATA is a folder that holds tmy2/, tmy3/ and world/. Without it, maps and builtin download them.
+# DATA is a folder that holds the real weather: see docs/code.md. Without it, maps and builtin
+# download TMY2 and TMY3, and rebuild only what comes from those.
 maps: .venv/runtime  ## the published atlas, in maps/
 	$(BIN)/python scripts/publish_maps.py $(DATA)
 
