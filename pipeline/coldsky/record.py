@@ -4,6 +4,7 @@ These are plain arrays because building an xarray Dataset costs more than comput
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -132,6 +133,8 @@ class Record:
     """Its rows are monthly means, which can only check an atlas."""
     remedies: dict[str, str] = field(default_factory=dict)
     """By variable, how the user can say that it is in another unit, if the format allows that."""
+    in_full: "Callable[[], Record] | None" = None
+    """If variables were held in reserve, reads the file again with them."""
     weather_lag: float = 0.0
     """Hours from the moment that temperature and cloud describe to the time stamp."""
     sun_lag: float = 0.5

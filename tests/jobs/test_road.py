@@ -2,6 +2,7 @@
 
 import logging
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -103,3 +104,15 @@ def test_a_run_says_once_that_it_is_too_cold_for_the_default_model(write, tmp_pa
     (note,) = run(tmp_path)[0]["notes"]
     assert "2 stations" in note and "--model calibrated" in note
     assert run(tmp_path, model="calibrated")[0]["notes"] == []
+
+
+@pytest.mark.parametrize("column", ["GHI (W/m^2)", "TotCld (tenths)"])
+def test_a_run_reads_dni_and_dhi_where_a_fault_calls_for_them(write, tmp_path, column):
+    hours = pd.read_csv(GREENSBORO, skiprows=1)
+    hours.loc[:2000, [column, column.replace("Tot", "Opq")]] = -9900
+    path = write(
+        GREENSBORO.read_text().split("\n")[0] + "\n" + hours.to_csv(index=False), "in/a.csv"
+    )
+    _, stations = run(tmp_path)
+    for name in (DEPRESSION, "ghi"):
+        assert stations[name][0].values == approx(monthly(path)[name].values)

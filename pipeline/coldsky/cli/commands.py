@@ -1,5 +1,6 @@
 """The list of commands, and the program's start and end."""
 
+import gc
 import logging
 import os
 import sys
@@ -59,3 +60,5 @@ def main() -> None:
     except OSError as error:
         log.error("%s", error)
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares the exit a search for garbage, which takes a tenth of a second

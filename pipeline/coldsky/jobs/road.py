@@ -5,7 +5,7 @@ No one file can stop the rest.
 """
 
 import logging
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ColdskyError
 from ..quality.checks import checked
+from ..quality.gaps import has_gaps
 from ..readers.detect import NotWeather, UnknownFormat, describe, read_records
 from ..record import Finding, Record, Site
 from ..settings import Correction, Table
@@ -41,8 +42,10 @@ class Route:
     """For the stations that `corrections` does not name."""
     years: tuple[int, int] | None = None
     """The first and last year to use, of a record that is not a typical year."""
-    spare: Container[str] = ()
+    spare: Collection[str] = ()
     """Variables that no result depends on."""
+    reserve: Collection[str] = ()
+    """Variables that a result depends on only if the record has a fault."""
     with_flags: Callable[[Record], Record] | None = None
     """Adds variables that can be told only from the samples, before those are averaged."""
     takes_months: bool = False
@@ -121,7 +124,10 @@ def _read_entry(
     with _rejecting(whole := Outcome(entry.label, "used")):
         try:
             blocks = entry.blocks()
-            for record in read_records(entry.label, blocks, route.tables, route.spare, entry.named):
+            records = read_records(
+                entry.label, blocks, route.tables, route.spare, entry.named, route.reserve
+            )
+            for record in records:
                 whole.station_id, whole.format = record.site.id, record.format
                 outcome = outcomes.setdefault(record.site.id, replace(whole, findings=[]))
                 if part := _take(route, record, outcome):
@@ -194,10 +200,20 @@ def _finish(route: Route, record: Record, outcome: Outcome) -> None:
         hours = hours.select(wanted)
     if not hours.monthly:
         hours = checked_hours(hours)
+    if record.in_full and _has_faults(hours):
+        _take(route, record.in_full(), outcome)
+        return
     try:
         outcome.result = route.finish(hours, outcome)
     except ColdskyError as error:
         raise with_findings(error, hours) from None
+
+
+def _has_faults(hours: Record) -> bool:
+    """Whether its cloud or its sunshine is anything but whole and sound."""
+    names = ("ghi", "total_cover", "opaque_cover")
+    repaired = any(kind.startswith(names) for kind in hours.counts)
+    return bool(hours.findings) or repaired or any(has_gaps(hours, name) for name in names)
 
 
 def with_findings(error: ColdskyError, hours: Record) -> ColdskyError:

@@ -38,6 +38,7 @@ class Recipe:
             self.corrections,
             years=self.years,
             spare=() if callable(self.model) else ("wind_speed", "wind_direction"),
+            reserve=() if callable(self.model) or self.radiator.tilt else ("dni", "dhi"),
         )
 
     def bearing_on(self, outcomes: Sequence[Outcome]) -> str:

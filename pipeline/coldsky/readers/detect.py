@@ -1,6 +1,6 @@
 """Tells a file's format from its content, and reads it."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 from functools import partial
@@ -34,6 +34,7 @@ from .sites import SiteRow, row_for
 # and `read(text, index)`, which gives a record or several. A plain table is tried last.
 _OF_WHOLE_FILES = (tmy3, tmy2, epw, surfrad, tmy1978, pvgis)
 _PART_BY_PART = (nsrdb, solargis, isd, isd_csv, asos, flux, table)
+_SELDOM_FAULTY = (tmy3, tmy2)
 DESCRIBED = ("table", "tmy1978", "isd", "asos", "flux", "pvgis", "solargis")
 """The formats whose files the user describes."""
 
@@ -50,13 +51,15 @@ def read_records(
     label: str,
     content: bytes | Iterable[bytes],
     tables: Sequence[Table] = (),
-    spare: Container[str] = (),
+    spare: Collection[str] = (),
     named: bool = True,
+    reserve: Collection[str] = (),
 ) -> Iterator[Record]:
     """A file's samples, in our units and on our clock, not yet checked or averaged.
 
     A file may give several records: of many stations, or of a long time. `content` may come in
-    blocks. A file that the user has `named` is read even if it holds our own results.
+    blocks. A file that the user has `named` is read even if it holds our own results. Variables
+    that are `spare` need not be read, and those in `reserve` only if the record proves faulty.
     """
     path = label.replace("\\", "/")
     try:
@@ -75,13 +78,19 @@ def read_records(
     reader, index = found
     if reader in _OF_WHOLE_FILES:
         text.take_rest()
+    if reserve and reader in _SELDOM_FAULTY:
+        text.spare = {*spare, *reserve}
+        record = reader.read(text, index)
+        record.in_full = partial(read_record, label, text.data, tables, spare)
+        yield record.in_full() if record.piece else record
+        return
     if not (records := reader.read(text, index)):
         raise NotWeather("it holds no report of the weather")
     yield from [records] if isinstance(records, Record) else records
 
 
 def read_record(
-    label: str, data: bytes, tables: Sequence[Table] = (), spare: Container[str] = ()
+    label: str, data: bytes, tables: Sequence[Table] = (), spare: Collection[str] = ()
 ) -> Record:
     """The first record of a file, which of most is the only one."""
     return next(read_records(label, data, tables, spare))

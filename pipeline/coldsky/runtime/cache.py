@@ -52,11 +52,14 @@ class Cache(NamedTuple):
 
     def store(self, key: str, value: object) -> None:
         payload = pickle.dumps(value, protocol=5)
-        partial = self.folder / f"{uuid.uuid4().hex}.partial"
-        with partial.open("wb") as file:
-            file.write(_checksum(key, payload))
-            file.write(payload)
-        partial.replace(self.folder / key)
+        entry = _checksum(key, payload) + payload
+        try:  # a new entry needs no rename, since its checksum shows whether it is whole
+            with (self.folder / key).open("xb") as file:
+                file.write(entry)
+        except FileExistsError:
+            partial = self.folder / f"{uuid.uuid4().hex}.partial"
+            partial.write_bytes(entry)
+            partial.replace(self.folder / key)
 
     def _payload(self, key: str) -> bytes | None:
         try:

@@ -175,24 +175,31 @@ def _joined(digits: np.ndarray, bases: np.ndarray | None = None) -> np.ndarray:
 
 
 def labels(data: bytes, cells: Cells) -> Labels | None:
-    if (found := characters_of(data, cells, LONGEST_LABEL)) is None:
+    """A column of text. Dates come in runs and times repeat each day, so few need be decoded."""
+    places, count = int(cells.lengths.max()), len(cells.ends)
+    words = -(-max(places, 1) // 8)
+    if places > LONGEST_LABEL or cells.line_starts[0] + cells.ends[0] < 8 * words:
         return None
-    characters, filled = found
-    if not filled[0].all():
-        characters[~filled] = _BLANK
-    if len(characters) > 8:  # long labels, such as dates, come in runs
-        starts = np.flatnonzero(
-            np.append(True, (characters[:, 1:] != characters[:, :-1]).any(axis=0))
-        )
-        distinct = characters[:, starts].T
-        rows = np.arange(len(starts)).repeat(np.diff(starts, append=len(cells.ends)))
-    else:  # short ones, such as times, are sorted as numbers: of one day, if every day is alike
-        day = 24 if (characters[:, 24:] == characters[:, :-24]).all() else len(cells.ends)
-        words = np.full((min(day, len(cells.ends)), 8), _BLANK, np.uint8)
-        words[:, : len(characters)] = characters[:, :day].T
-        distinct, rows = np.unique(words.view(np.uint64).ravel(), return_inverse=True)
-        rows = np.tile(rows, -(-len(cells.ends) // day))[: len(cells.ends)]
-    texts = np.ascontiguousarray(distinct).view(f"S{max(len(characters), 8)}").ravel()
+    firsts = cells.line_starts + (cells.ends.view(np.int16) - np.int16(8 * words))
+    from_each_byte = np.ndarray(len(data) - 7, "<u8", data, 0, (1,))
+    keys = np.array([from_each_byte[firsts + 8 * word] for word in range(words)])
+    # What stands before the cell becomes zeros.
+    unfilled = (8 * words - cells.lengths).astype(np.int16)
+    for word, key in enumerate(keys):
+        if unfilled.max() > 8 * word:
+            bits = (8 * np.clip(unfilled - 8 * word, 0, 8)).astype(np.uint64)
+            key >>= bits
+            key <<= bits
+    if words > 1:
+        starts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
+        distinct = keys[:, starts].T
+        rows = np.arange(len(starts)).repeat(np.diff(starts, append=count))
+    else:
+        day = 24 if (keys[0, 24:] == keys[0, :-24]).all() else count
+        distinct, rows = np.unique(keys[0, :day], return_inverse=True)
+        rows = np.tile(rows, -(-count // day))[:count]
+    characters = np.ascontiguousarray(distinct).view(np.uint8)
+    texts = np.where(characters == 0, np.uint8(_BLANK), characters).view(f"S{8 * words}").ravel()
     return Labels(
         b"\n".join(np.strings.strip(texts).tolist()).decode(errors="replace").split("\n"), rows
     )

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .clock import full_year, midnights
 from .text import Labels, Text
 
 _MONTH_NUMBERS = {name[:3].lower(): number for number, name in enumerate(MONTH_NAMES, 1)}
+_TWO_TWO_FOUR = re.compile(r"(?:\d\d/\d\d/\d{4}\n)++", re.ASCII)
 _NOTHING = (np.nan, np.nan, np.nan, 0.0)
 _SPREADSHEETS_DAY_ZERO = np.datetime64("1899-12-30")
 
@@ -50,12 +52,23 @@ def example(labels: dict[str, Labels], time: np.ndarray) -> str:
 
 def days(text: Text, dates: Labels, hint: str = "") -> np.ndarray:
     """The start of each row's day. The order of day and month is settled once for a file."""
-    year, first, second, numeric = np.fromiter(map(_date, dates.texts), (float, 4)).T
+    year, first, second, numeric = _dates(dates.texts)
     if (either := numeric > 0).any():
         text.date_order = text.date_order or _order(dates.texts, first, second, either, hint)
         if text.date_order == "dmy":
             first, second = np.where(either, second, first), np.where(either, first, second)
     return midnights(full_year(year), first, second).take(dates.rows)
+
+
+def _dates(labels: list[str]) -> np.ndarray:
+    """What `_date` gives for each, as four rows. Dates such as 01/31/1988 are read all at once."""
+    joined = "\n".join([*labels, ""])
+    if _TWO_TWO_FOUR.fullmatch(joined):
+        digits = np.frombuffer(joined.encode(), np.uint8).reshape(-1, 11) - float(ord("0"))
+        year = digits[:, 6:10] @ [1000, 100, 10, 1]
+        first, second = digits[:, 0:2] @ [10, 1], digits[:, 3:5] @ [10, 1]
+        return np.array([year, first, second, np.ones(len(year))])
+    return np.fromiter(chain.from_iterable(map(_date, labels)), float).reshape(-1, 4).T
 
 
 def _order(
