@@ -2,11 +2,12 @@
 
     python benchmarks/run.py DATA [BENCHMARK...]
 
-DATA holds tmy2/, tmy3/, world/ and samples/surfrad/.
+DATA holds tmy2/, tmy3/, world/ and samples/surfrad/. $ROUNDS replaces the three rounds.
 Memory is the peak sum over all processes.
 """
 
 import compileall
+import os
 import shutil
 import statistics
 import subprocess
@@ -25,7 +26,7 @@ COLDSKY = [sys.executable, "-m", "coldsky"]
 PEERS = [sys.executable, str(Path(__file__).with_name("peers.py"))]
 STATIONS_ONLY = ["--until", "stations", "--no-hourly"]
 PEER_MAPS = [sys.executable, str(Path(__file__).with_name("peer_maps.py"))]
-ROUNDS = 3
+ROUNDS = int(os.environ.get("ROUNDS", 3))
 
 
 def warm(command):
@@ -84,7 +85,7 @@ def benchmarks(data, scratch):
     def run(*arguments):
         return [*COLDSKY, "run", *arguments, "--out", out]
 
-    def stations(kind, rounds, folder=None):
+    def stations(kind, folder=None):
         files = data / (folder or kind)
         ours, peer = run(files, *STATIONS_ONLY), [*PEERS, kind, files, scratch / "p.nc"]
         commands = {
@@ -92,7 +93,7 @@ def benchmarks(data, scratch):
             "  unchanged rerun": ours,
             "  pvlib and pandas": peer,
         }
-        compare(commands, out, rounds)
+        compare(commands, out)
 
     def grid():
         for kind in ("tmy2", "tmy3"):
@@ -163,9 +164,9 @@ def benchmarks(data, scratch):
         compare(commands, out)
 
     return {
-        "tmy3": lambda: stations("tmy3", 5),
-        "tmy2": lambda: stations("tmy2", 1),
-        "epw": lambda: stations("epw", 3, "world"),
+        "tmy3": lambda: stations("tmy3"),
+        "tmy2": lambda: stations("tmy2"),
+        "epw": lambda: stations("epw", "world"),
         "calibrated": calibrated,
         "grid": grid,
         "maps": maps,
