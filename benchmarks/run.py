@@ -124,7 +124,7 @@ def benchmarks(data, scratch):
             "  with a material": [*us, "--emissivity", 0.9, "--solar-reflectance", 0.9],
             "--help": [*COLDSKY, "--help"],
         }
-        compare(commands, out, 5)
+        compare(commands, out, 5 * ROUNDS)
 
     def calibrated():
         default = run(data / "tmy3", *STATIONS_ONLY)
